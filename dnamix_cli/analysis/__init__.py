@@ -1,0 +1,1 @@
+"""One question a file. Each is a pure function of a case, and returns a plain result."""

@@ -1,0 +1,29 @@
+"""What a case is: frozen, and valid once a reader has built it. It imports nothing else of dnamix."""
+
+from .case import Case, Frequencies, Genotype, Profile
+from .errors import DnamixError, InputError, NoResultError, TooLargeError
+from .hypotheses import RELATIONSHIPS, Fixed, Hypothesis, Relation
+from .kit import Kit, KitMarker
+from .settings import Settings
+from .traces import Exclusion, Replicate, Trace
+
+__all__ = [
+    "RELATIONSHIPS",
+    "Case",
+    "DnamixError",
+    "Exclusion",
+    "Fixed",
+    "Frequencies",
+    "Genotype",
+    "Hypothesis",
+    "InputError",
+    "Kit",
+    "KitMarker",
+    "NoResultError",
+    "Profile",
+    "Relation",
+    "Replicate",
+    "Settings",
+    "TooLargeError",
+    "Trace",
+]

@@ -1,0 +1,64 @@
+"""A whole case."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from .errors import InputError, suggestion
+from .frozen import Frozen
+from .hypotheses import Hypothesis
+from .kit import Kit
+from .markers import marker_order
+from .settings import Settings
+from .traces import Trace
+
+Genotype = tuple[str, ...]
+"""Two alleles, or three, in numeric order. A homozygote has its allele twice."""
+
+Profile = Mapping[str, Genotype]
+"""By marker. A marker that it lacks was not typed."""
+
+Frequencies = Mapping[str, Mapping[str, float]]
+"""By marker and allele, above 0, and not yet scaled to sum to 1."""
+
+
+@dataclass(frozen=True)
+class Case(Frozen):
+    """Everything that a result depends on. Markers and alleles have their standard names."""
+
+    name: str
+    frequencies: Frequencies
+    profiles: Mapping[str, Profile]
+    traces: Mapping[str, Trace]
+    hypotheses: Mapping[str, Hypothesis]
+    settings: Settings = field(default_factory=Settings)
+    kit: Kit | None = None
+    typed: tuple[str, ...] = ()
+    """Typed people whom no hypothesis needs to name."""
+    warnings: tuple[str, ...] = field(default=(), compare=False)
+    """What reading it dropped or changed."""
+    sources: Mapping[str, str] = field(default_factory=dict, compare=False)
+    """The SHA-256 of each file that it was read from, by absolute path, the case file first."""
+
+    @property
+    def markers(self) -> tuple[str, ...]:
+        """The markers that are analysed: those with frequencies at which some trace was typed."""
+        used = (m for m in self.frequencies if any(trace.observed(m) for trace in self.traces.values()))
+        return tuple(sorted(used, key=marker_order))
+
+    @property
+    def typed_people(self) -> tuple[str, ...]:
+        """Those whose genes start the urn: the same under every hypothesis."""
+        names = set(self.typed)
+        for hypothesis in self.hypotheses.values():
+            names.update(hypothesis.known, (relation.to for relation in hypothesis.related.values()))
+        return tuple(sorted(names))
+
+    @property
+    def label(self) -> str:
+        """What a message calls the case: its file, where it has one."""
+        return next(iter(self.sources), self.name)
+
+    def hypothesis(self, name: str) -> Hypothesis:
+        if name not in self.hypotheses:
+            raise InputError(f"{self.label}: there is no hypothesis '{name}'. {suggestion(name, self.hypotheses)}")
+        return self.hypotheses[name]

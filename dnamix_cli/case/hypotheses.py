@@ -1,0 +1,60 @@
+"""Who is supposed to be in the traces, and which parameters are taken as known."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from .frozen import Frozen
+
+RELATIONSHIPS = {
+    "parent": (0.0, 1.0, 0.0),
+    "child": (0.0, 1.0, 0.0),
+    "sibling": (0.25, 0.5, 0.25),
+    "half-sibling": (0.5, 0.5, 0.0),
+    "cousin": (0.75, 0.25, 0.0),
+}
+
+SHARE_TOLERANCE = 1e-6
+"""How far from 1 the fixed shares of a trace may sum, so that rounded ones can be pasted in."""
+
+
+@dataclass(frozen=True)
+class Relation(Frozen):
+    to: str
+    ibd: tuple[float, float, float]
+    """The probabilities of copying 0, 1 and 2 of the relative's genes."""
+    kind: str | None = None
+    """A key of RELATIONSHIPS, where it was given by name."""
+
+
+@dataclass(frozen=True)
+class Fixed(Frozen):
+    """The fixed parameters of one trace, as they were given. None is estimated."""
+
+    rho: float | None = None
+    eta: float | None = None
+    mu: float | None = None
+    sigma: float | None = None
+    xi: float | None = None
+    xi_forward: float | None = None
+    beta: float | None = None
+    phi: Mapping[str, float] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Hypothesis(Frozen):
+    name: str
+    known: tuple[str, ...] = ()
+    unknowns: int = 0
+    related: Mapping[str, Relation] = field(default_factory=dict)
+    """By unknown."""
+    fixed: Mapping[str, Fixed] = field(default_factory=dict)
+    """By trace."""
+
+    @property
+    def unknown_names(self) -> tuple[str, ...]:
+        return tuple(f"U{number}" for number in range(1, self.unknowns + 1))
+
+    @property
+    def people(self) -> tuple[str, ...]:
+        """The contributors in the order of every array: the known ones by name, then U1, U2, ..."""
+        return (*sorted(self.known), *self.unknown_names)

@@ -1,0 +1,34 @@
+"""The options of the probability model. The defaults are the paper's."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Literal
+
+from .frozen import Frozen
+
+SHAREABLE = ("rho", "eta", "mu", "sigma", "xi", "xi_forward", "beta", "phi")
+
+
+@dataclass(frozen=True)
+class Settings(Frozen):
+    """A setting that may vary by marker or dye is held by marker. A marker that it lacks has the default."""
+
+    unseen_alleles: Literal["separate", "pooled"] = "separate"
+    back_stutter: bool = True
+    forward_stutter: bool = False
+    degradation: bool = False
+    drop_in_probability: Mapping[str, float] = field(default_factory=dict)
+    drop_in_rate: Mapping[str, float] = field(default_factory=dict)
+    theta: Mapping[str, float] = field(default_factory=dict)
+    rare_frequency: float | None = None
+    """None is the smallest frequency in the whole table, or `minimum_frequency` if that is higher."""
+    minimum_frequency: float = 0.0
+    silent_frequency: float = 0.0
+    shared: tuple[str, ...] = ()
+
+    def drop_in_at(self, marker: str) -> tuple[float, float]:
+        """The probability and the rate."""
+        return self.drop_in_probability.get(marker, 0.0), self.drop_in_rate.get(marker, 0.01)
+
+    def theta_at(self, marker: str) -> float:
+        return self.theta.get(marker, 0.0)

@@ -1,0 +1,1 @@
+"""The command line: parse the arguments, call one analysis, hand the result to `output`."""

@@ -1,0 +1,1 @@
+"""The chemistry and the genetics: parameters, peak-height factors and genotype priors."""

@@ -1,0 +1,1 @@
+"""Results in; tables, JSON, CSV, plots and PDFs out."""

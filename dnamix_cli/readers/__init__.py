@@ -1,0 +1,1 @@
+"""YAML and laboratory files in, `case` objects out: the only place that knows of dirty input."""
