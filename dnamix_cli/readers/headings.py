@@ -1,0 +1,144 @@
+"""What the headings of a table mean, and which layout they make."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from enum import Enum
+from functools import lru_cache
+
+from ..case.markers import marker_name
+from .cells import clean, folded, is_marker
+
+_SAMPLE = (
+    "samplename sampleid sample specimenid specimenname specimen samplenumber sampleno profileid profilename profile "
+    "personid person individual reference name id samplefile samplefilename filename file sampleinfo"
+).split()
+_ROLES = {
+    "marker": "markers?|markername|locus|locusname|loci|system|str",
+    "allele": "allele?s?|allelename|allelecall|allelevalue|ceallele|genotype|call",
+    "height": "(peak|allele)?heights?(rfu)?|rfus?|ht|reads|readcount|coverage",
+    "frequency": "(allele|relative)?freq(uency|uencies|s)?|proportion|probability|percent(age)?",
+    "count": "(allele)?counts?|observed|observations",
+    "total": "2?n|samplesize",
+    "population": "pop(ulation)?(name|group)?|ethnicity|ethnicgroup",
+    "type": "sampletype|specimencategory",
+    "other": "(peak)?(size|area)(bp)?|bp|dye|colou?r|datapoint|panel|kit|(allele)?comments?|remarks?|notes?|mutation"
+    "|run(name)?|gq|ado|ud|ae|os|bin|phr|lph|spu|an|bd|cc|ovl|quality|score|flags?|x|unnamed|index|row|date|sex",
+}
+_SHORT = {"a": "allele", "al": "allele", "h": "height", "s": "other"}
+
+
+class Layout(Enum):
+    MARKER_ROWS = "a row for each sample and marker"
+    ALLELE_ROWS = "a row for each allele"
+    SAMPLE_ROWS = "a row for each sample"
+    PERSON_COLUMNS = "columns for each person"
+    FREQUENCY_LIST = "frequencies, a row for each marker and allele"
+    FREQUENCY_COLUMNS = "frequencies, a column for each marker"
+    FREQUENCY_ROWS = "frequencies, a row for each marker"
+    KIT_TABLE = "a table of kits"
+
+
+@lru_cache(maxsize=4096)
+def role(heading: str) -> tuple[str, int | None]:
+    """("height", 3) for Height 3, Height#3 or Allele 3 Height; ("", None) for a heading with no fixed meaning."""
+    key = folded(heading)
+    if key in _SAMPLE:
+        return "sample", _SAMPLE.index(key)
+    if key == "2n":
+        return "total", None
+    parts = re.fullmatch(r"([a-z]*)([0-9]{1,4})?([a-z]*)", key)
+    if parts is None:
+        return "", None
+    word, number = parts[1] + parts[3], int(parts[2]) if parts[2] else None
+    for name, pattern in _ROLES.items():
+        if re.fullmatch(pattern, word) and (number is None or name in ("allele", "height", "other")):
+            return name, number
+    return (_SHORT[word], number) if word in _SHORT and number and not parts[3] else ("", None)
+
+
+@lru_cache(maxsize=4096)
+def marker_heading(heading: str) -> tuple[str, str] | None:
+    """The marker and the role of a heading such as TH01, TH01_2, TH01 (b) or TH01 Height 1."""
+    suffix = r"[\s_.(\[-]+(?:(allele|height|size|area|rfu|h|a)[\s_.#]*)?([1-9]|[12][0-9]|[abcd])?[)\]]?"
+    if (parts := re.fullmatch(f"(.+?){suffix}", clean(heading)[:80], re.IGNORECASE)) and is_marker(parts[1]):
+        kind = {"height": "height", "rfu": "height", "h": "height", "size": "other", "area": "other"}
+        return marker_name(parts[1]), kind.get((parts[2] or "").lower(), "allele")
+    return (marker_name(heading), "allele") if is_marker(heading) else None
+
+
+@dataclass(frozen=True)
+class Header:
+    cells: Sequence[str]
+
+    def columns(self, name: str) -> list[int]:
+        return [index for index, cell in enumerate(self.cells) if role(cell)[0] == name]
+
+    def column(self, name: str) -> int | None:
+        """The best column for the role: Sample Name comes before Sample File."""
+        return min(self.columns(name), key=lambda index: role(self.cells[index])[1] or 0, default=None)
+
+    def run_column(self) -> int | None:
+        """The Sample File beside a Sample Name, which tells two samples of one name apart."""
+        others = (index for index in self.columns("sample") if index != self.column("sample"))
+        return next((index for index in others if "file" in folded(self.cells[index])), None)
+
+    def free_columns(self) -> list[int]:
+        """Those with a heading that is the user's own: a person, a population or a marker."""
+        return [index for index in self.columns("") if clean(self.cells[index])]
+
+
+def recognise(header: Header, below: Sequence[Sequence[str]]) -> Layout | None:
+    """The layout of a table that has this header and begins with these rows. None if it is no header."""
+    alleles, marker = header.columns("allele"), header.column("marker")
+    named = [index for index, cell in enumerate(header.cells) if marker_heading(cell)]
+    if marker is not None and not named:
+        keys = set(map(folded, header.cells))
+        if (
+            alleles
+            and {"size", "repeat"} <= keys
+            and keys & {"color", "colour", "dye"}
+            and not header.columns("height")
+        ):
+            return Layout.KIT_TABLE
+        free = [header.cells[index] for index in header.free_columns()]
+        if len(alleles) > 1 or (alleles and role(header.cells[alleles[0]])[1] is not None):
+            return Layout.MARKER_ROWS
+        if alleles:
+            if header.columns("height") or (header.columns("sample") and not header.columns("frequency")):
+                return Layout.ALLELE_ROWS
+            if header.columns("frequency") or header.columns("count"):
+                return Layout.FREQUENCY_LIST
+            return Layout.FREQUENCY_LIST if _hold_frequencies(header.free_columns(), below) else Layout.ALLELE_ROWS
+        if free and not header.columns("height") and any(is_marker(row[marker]) for row in below if row[marker:]):
+            return Layout.FREQUENCY_ROWS if _are_alleles(free) and _sparse_or_small(below) else Layout.PERSON_COLUMNS
+        return None
+    if alleles[:1] and alleles[0] < min(header.free_columns(), default=0) and not header.columns("sample"):
+        if named or any(_are_alleles(row[alleles[0] : alleles[0] + 1]) for row in below[:2]):
+            return None if header.columns("height") else Layout.FREQUENCY_COLUMNS
+        return None
+    if named and not header.columns("sample") and named[0] == 1:
+        first = [row[0] for row in below if clean(row[0])]
+        if _are_alleles(first[:5]) and _sparse_or_small(below) and not header.columns("height"):
+            return Layout.FREQUENCY_COLUMNS
+    if named and (header.columns("sample") or len({marker_heading(header.cells[index]) for index in named}) > 1):
+        return Layout.SAMPLE_ROWS
+    return None
+
+
+def _are_alleles(cells: Sequence[str]) -> bool:
+    return bool(cells) and all(re.fullmatch(r"[<>]?[0-9]+([.,_][0-9]+)*|[XYACGT]", clean(cell)) for cell in cells)
+
+
+def _sparse_or_small(rows: Sequence[Sequence[str]]) -> bool:
+    """Whether the body is one of frequencies or counts, and not of genotypes."""
+    cells = [clean(cell) for row in rows for cell in row[1:]]
+    fractions = sum(re.fullmatch(r"0?[.,][0-9]+|.*[eE]-[0-9]+|.*%", cell) is not None for cell in cells)
+    return fractions > 0 or sum(cell in ("", "0", "NA") for cell in cells) > len(cells) / 2
+
+
+def _hold_frequencies(columns: Sequence[int], rows: Sequence[Sequence[str]]) -> bool:
+    """Whether the columns are populations, and not people with 0, 1 or 2 copies of each allele."""
+    cells = {clean(row[index]) for row in rows for index in columns if index < len(row)}
+    numbers = {cell for cell in cells if re.fullmatch(r"[0-9.,]+([eE]-?[0-9]+)?%?", cell)}
+    return any(not re.fullmatch(r"[0-3]([.,]0+)?", cell) for cell in numbers)

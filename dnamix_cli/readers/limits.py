@@ -1,0 +1,18 @@
+"""The limits on input. Each is far above real use; docs/laboratory-files.md states them."""
+
+MEGABYTE = 2**20
+
+CASE_FILE_BYTES = 20 * MEGABYTE
+LAB_FILE_BYTES = 500 * MEGABYTE
+DATABASE_BYTES = 4000 * MEGABYTE
+UNPACKED_WORKBOOK_BYTES = 500 * MEGABYTE
+WORKBOOK_CELLS = 200_000_000
+COLUMNS = 20_000
+XML_DEPTH = 50
+YAML_DEPTH = 30
+YAML_VALUES = 2_000_000
+"""Counted with every alias written out."""
+UNKNOWNS = 100
+HEIGHT = 1e12
+TITLE_ROWS = 100
+"""How far down a table its header may be."""
