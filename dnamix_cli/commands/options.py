@@ -85,8 +85,9 @@ def show(view: View, format: str, command: str, options: dict[str, Any], case: C
 def answer(compute: Callable[..., View], case: Case, runner: "Runner", options: dict[str, Any]) -> View:
     """A command's view, with the warnings about the case itself in front of its own."""
     from ..model.positions import model_warnings
+    from ..output.exclusions import with_exclusions
 
-    view = compute(case, runner, **options)
+    view = with_exclusions(compute(case, runner, **options), case)
     return replace(view, warnings=tuple(dict.fromkeys((*case.warnings, *model_warnings(case), *view.warnings))))
 
 

@@ -1,0 +1,87 @@
+"""Three ways to combine the paths of a chain: sums of plain numbers, sums of logarithms, and maxima of logarithms."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from .tables import Product
+
+SAFE = 1e-200
+"""When every factor is scaled to at most 1, underflow loses under 1e-308 for each path. A total above this is
+therefore right to the last digit. One below it is computed again in logarithms, which cannot underflow."""
+
+
+def log_sum_by(groups: np.ndarray, logs: np.ndarray, size: int) -> np.ndarray:
+    top = np.full(size, -1e300)
+    np.maximum.at(top, groups, logs)
+    with np.errstate(divide="ignore"):
+        return top + np.log(np.bincount(groups, np.exp(logs - top.take(groups)), size))
+
+
+def log_sum(logs: np.ndarray) -> float:
+    top = logs.max(initial=-np.inf)
+    return float(top + np.log(np.exp(logs - top).sum())) if top > -np.inf else -np.inf
+
+
+class Logarithms:
+    zero = -np.inf
+    one = 0.0
+    plus: np.ufunc = np.logaddexp
+    times: np.ufunc = np.add
+    over: np.ufunc = np.subtract
+
+    def from_log(self, logs: np.ndarray) -> np.ndarray:
+        return logs
+
+    def to_log(self, values: np.ndarray) -> np.ndarray:
+        return values
+
+    def to_plain(self, values: np.ndarray) -> np.ndarray:
+        return np.exp(values)
+
+    def sum_by(self, groups: np.ndarray, values: np.ndarray, size: int) -> np.ndarray:
+        return log_sum_by(groups, values, size)
+
+    def operator(self, table: Product, row: int, column: int, values: np.ndarray) -> Callable[[np.ndarray], np.ndarray]:
+        """Multiplication by the sparse matrix that has `values` on the table's transitions."""
+        rows, columns, size = table.ends[row], table.ends[column], table.sizes[row]
+        return lambda vector: self.sum_by(rows, values + vector.take(columns), size)
+
+
+class Maxima(Logarithms):
+    plus = np.maximum
+
+    def sum_by(self, groups: np.ndarray, values: np.ndarray, size: int) -> np.ndarray:
+        top = np.full(size, -np.inf)
+        np.maximum.at(top, groups, values)
+        return top
+
+
+class Plain(Logarithms):
+    zero = 0.0
+    one = 1.0
+    plus = np.add
+    times = np.multiply
+    over = np.divide
+
+    def from_log(self, logs: np.ndarray) -> np.ndarray:
+        return np.exp(logs)
+
+    def to_log(self, values: np.ndarray) -> np.ndarray:
+        with np.errstate(divide="ignore"):
+            return np.log(values)
+
+    def to_plain(self, values: np.ndarray) -> np.ndarray:
+        return values
+
+    def sum_by(self, groups: np.ndarray, values: np.ndarray, size: int) -> np.ndarray:
+        return np.bincount(groups, values, size)
+
+    def operator(self, table: Product, row: int, column: int, values: np.ndarray) -> Callable[[np.ndarray], np.ndarray]:
+        matrix = table.matrix(row, column, values)
+        # scipy gives a scalar where the matrix has one row.
+        return lambda vector: (matrix @ vector).reshape(-1)
+
+
+Algebra = Logarithms
+PLAIN, LOGARITHMS, MAXIMA = Plain(), Logarithms(), Maxima()

@@ -1,0 +1,103 @@
+"""The likelihood on a thinned lattice, for all markers at once: quick to evaluate, and used only to steer a climb."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from ..engine.lattice import Lattice
+from ..engine.thinning import Level
+from .network import Network
+from .parameters import ETA, Values
+from .readings import SLOPES, Kind, Reading
+from .shapes import SLOTS
+
+
+@dataclass
+class _Gathered:
+    """The readings of one kind, each with its cell and the range of its step's windows."""
+
+    readings: list[Reading] = field(default_factory=list)
+    cells: list[int] = field(default_factory=list)
+    ranges: list[tuple[int, int]] = field(default_factory=list)
+
+
+class _Terms:
+    """A row for each reading of one kind in each window where lambda is above 0."""
+
+    def __init__(
+        self, network: Network, gathered: _Gathered, counts: np.ndarray, values: Values, constant: np.ndarray
+    ) -> None:
+        starts, lengths = np.array(gathered.ranges).T
+        reading = np.arange(len(starts)).repeat(lengths)
+        windows = (starts - lengths.cumsum() + lengths)[reading] + np.arange(len(reading))
+        cells = np.array(gathered.cells)[reading]
+        per_cell, all_cells = counts.shape[1] - 1, len(network.shapes.traces)
+        # The last column of `counts` is all ones. It picks up the cell's shape from the known people.
+        compact = csr_array(counts.take(windows, axis=0))
+        columns = compact.indices + (cells * (per_cell + 1)).repeat(np.diff(compact.indptr))
+        matrix = csr_array(
+            (compact.data.astype(float), columns, compact.indptr), (len(cells), all_cells * (per_cell + 1))
+        )
+        live = matrix @ _joined(*network.shapes.loads(values)) > 0
+        if_live, if_empty, levels = np.array([(r.log_jacobian, r.log_at_zero, r.level) for r in gathered.readings]).T
+        constant += np.bincount(windows, np.where(live, if_live[reading], if_empty[reading]), len(constant))
+        rows = np.flatnonzero(live)
+        self.matrix = matrix[rows]
+        self.transpose = self.matrix.T
+        self.windows, self.levels = windows[rows], levels[reading[rows]]
+        self.traces = network.shapes.traces[cells[rows]]
+
+
+def _joined(loads: np.ndarray, typed_shapes: np.ndarray) -> np.ndarray:
+    return np.concatenate([loads.reshape(len(loads), -1), typed_shapes[:, None]], axis=1).ravel()
+
+
+class Surrogate:
+    """`levels` has each block's thinned chain, and `values` is any parameter with the network's pattern of zeros."""
+
+    def __init__(self, network: Network, levels: Sequence[Sequence[Level]], values: Values) -> None:
+        self._shapes, self._lattice = network.shapes, Lattice(levels)
+        self._constant = np.zeros(self._lattice.windows)
+        counts = np.zeros((self._lattice.windows, len(network.people) * SLOTS + 1), np.int8)
+        counts[:, -1] = 1
+        gathered: dict[Kind, _Gathered] = {}
+        start = 0
+        for block, chain in zip(network.blocks, levels, strict=True):
+            columns = np.array(block.people, np.intp)[:, None] * SLOTS + np.arange(SLOTS)
+            for step, cells, level in zip(block.steps, block.cells, chain, strict=True):
+                kept, windows = level.kept_windows, step.windows
+                part = slice(start, start + len(kept))
+                counts[part, columns[:, : windows.slots]] = windows.counts(kept)
+                if step.picks:
+                    self._constant[part] = block.urn.log_picks[step.alleles[-1]].take(windows.draws.take(kept))
+                for cell in cells:
+                    for reading in cell.readings:
+                        kind = gathered.setdefault(reading.kind, _Gathered())
+                        kind.readings.append(reading)
+                        kind.cells.append(cell.index)
+                        kind.ranges.append((start, len(kept)))
+                start = part.stop
+        terms = {kind: _Terms(network, found, counts, values, self._constant) for kind, found in gathered.items()}
+        self._terms = {kind: rows for kind, rows in terms.items() if len(rows.windows)}
+
+    def __call__(self, values: Values) -> tuple[float, Values]:
+        """The log-likelihood and its gradient."""
+        loads, typed_shapes = self._shapes.loads(values)
+        joined, eta = _joined(loads, typed_shapes), values[:, ETA]
+        log_factors, slopes = self._constant.copy(), []
+        for kind, terms in self._terms.items():
+            value, *slope = SLOPES[kind](terms.matrix @ joined, terms.levels / eta.take(terms.traces))
+            log_factors += np.bincount(terms.windows, value, len(log_factors))
+            slopes.append(slope)
+        total, posterior = self._lattice.evaluate(log_factors)
+        by_joined, by_log_x = np.zeros_like(joined), np.zeros_like(eta)
+        for terms, (by_lambda, by_level) in zip(self._terms.values(), slopes, strict=True):
+            weights = posterior.take(terms.windows)
+            by_joined += terms.transpose @ (weights * by_lambda)
+            by_log_x += np.bincount(terms.traces, weights * by_level, len(eta))
+        by_cell = by_joined.reshape(len(loads), -1)
+        gradient = self._shapes.gradient(values, by_cell[:, :-1].reshape(loads.shape), by_cell[:, -1])
+        gradient[:, ETA] = -by_log_x / eta
+        return total, gradient
