@@ -7,12 +7,12 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from ..case.case import Genotype
-from ..case.errors import suggestion
 from ..case.kit import Kit
 from . import kits
-from .cells import BadCell, as_genotype, folded, is_off_ladder, listed, read_allele, read_alleles, read_marker, shown
-from .contents import DEFAULT_POPULATION, LabFile, Population, Sample
-from .frequency_tables import as_population, counted_populations
+from .cells import BadCell, as_genotype, is_off_ladder, read_allele, read_alleles, read_marker, shown
+from .choices import measured_in, population_in, sample_in
+from .contents import LabFile, Sample
+from .frequency_tables import as_population
 from .kits import by_standard_name
 from .labfile import read_lab_file
 from .limits import CASE_FILE_BYTES
@@ -22,33 +22,6 @@ from .schema import CaseFile, FrequencyFile, KitEntry, Peaks, SampleFile, TraceE
 from .source import read_bytes
 
 UNKNOWN_NAME = re.compile(r"U[1-9][0-9]*")
-
-
-def population_in(file: LabFile, name: str | None) -> tuple[str, Population]:
-    populations = file.populations or counted_populations(file.samples.values())
-    if not populations:
-        raise BadCell(f"{file.path} holds no frequencies. `dnamix inspect` shows what it holds.")
-    if len(populations) == 1 and (name is None or name in (file.sheet, DEFAULT_POPULATION)):
-        return next(iter(populations.items()))
-    if name is None:
-        raise BadCell(f"{file.path} has several populations. Name one as 'population': {listed(populations, 30)}.")
-    matches = [name] if name in populations else [other for other in populations if folded(other) == folded(name)]
-    if len(matches) != 1:
-        raise BadCell(f"there is no population {shown(name)} in {file.path}. {suggestion(name[:200], populations)}")
-    return matches[0], populations[matches[0]]
-
-
-def sample_in(file: LabFile, name: str) -> Sample:
-    if not file.samples:
-        raise BadCell(f"{file.path} holds no samples. `dnamix inspect` shows what it holds.")
-    if name not in file.samples:
-        near = [other for other in file.samples if other.lstrip("0") == name.lstrip("0")]
-        near = near or [other for other in file.samples if name.casefold() in other.casefold()]
-        cure = (
-            f"Did you mean '{near[0]}'?" if len(near) == 1 else suggestion(name[:200], (near or [*file.samples])[:2000])
-        )
-        raise BadCell(f"there is no sample {shown(name)} in {file.path}. {cure}")
-    return file.samples[name]
 
 
 class CaseData:
@@ -62,6 +35,9 @@ class CaseData:
 
     def _path(self, name: str) -> Path:
         path = self.folder / os.path.expanduser(name.replace("\0", "?"))
+        if not os.path.isdir(self.folder):
+            # The folder of a case file that is still to be written.
+            path = Path(os.path.normpath(path))
         # A case file written on Windows.
         return Path(str(path).replace("\\", "/")) if "\\" in name and not os.path.exists(path) else path
 
@@ -128,8 +104,8 @@ class CaseData:
         found = {}
         if isinstance(entry.profiles, str):
             with self.problems.at("profiles"):
-                found = self._every_profile(self.file(entry.profiles), used)
-            return found
+                return self._every_profile(self.file(entry.profiles), used)
+            return {}
         for name, given in entry.profiles.items():
             with self.problems.at("profiles", name):
                 _check_person(name)
@@ -189,12 +165,12 @@ class CaseData:
         for label, given in (entry.replicates or {}).items():
             if isinstance(given, SampleFile):
                 file = self.file(given.file)
-                found[label] = _measured(file, given.sample or (label if len(file.peaks) > 1 else None))
+                found[label] = measured_in(file, given.sample or (label if len(file.peaks) > 1 else None))
             else:
                 found[label] = self._inline_peaks((*key, "replicates", label), label, given)
         if entry.file is not None:
             file = self.file(entry.file)
-            samples = [_measured(file, sample) for sample in ([None] if entry.sample is None else entry.sample)]  # type: ignore[list-item]
+            samples = [measured_in(file, sample) for sample in ([None] if entry.sample is None else entry.sample)]
             _check_distinct(samples)
             found = {sample.name: sample for sample in samples}
         if not found:
@@ -224,17 +200,3 @@ def _check_distinct(samples: list[Sample]) -> None:
         if id(sample) in seen:
             raise BadCell(f"the sample {shown(sample.name)} is given twice, and would count twice. Remove one.")
         seen.add(id(sample))
-
-
-def _measured(file: LabFile, name: str | None) -> Sample:
-    if name is None:
-        names = list(file.peaks)
-        if len(names) > 1:
-            raise BadCell(f"{file.path} has {len(names)} samples. Name one as 'sample': {listed(names, 5)}.")
-        if not names:
-            raise BadCell(f"{file.path} holds no peak heights. Export the table with its Height columns.")
-        name = names[0]
-    sample = sample_in(file, name)
-    if sample.peaks is None:
-        raise BadCell(f"{shown(name)} in {file.path} has no peak heights. Export the table with its Height columns.")
-    return sample

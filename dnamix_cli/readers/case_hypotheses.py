@@ -81,9 +81,9 @@ class HypothesisBuilder:
         values = {name: value for name, value in entry if name != "phi" and value is not None}
         for name, option in OPTION_OF.items():
             # The value that switches the effect off agrees with the option, so a fit's estimates can be pasted in.
-            if name in values and not getattr(self.settings, option) and self.problems.sound("model"):
-                if values.pop(name) != _NEUTRAL[name]:
-                    self.problems.fail((*key, name), f"model.{option} is off. Switch it on, or remove {name}.")
+            is_off = not getattr(self.settings, option) and self.problems.sound("model")
+            if name in values and is_off and values.pop(name) != _NEUTRAL[name]:
+                self.problems.fail((*key, name), f"model.{option} is off. Switch it on, or remove {name}.")
         _complete(dict(values))
         strangers = [person for person in entry.phi if person not in hypothesis.people]
         for person in strangers:

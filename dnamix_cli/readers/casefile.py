@@ -49,6 +49,14 @@ def parse_case(document: Mapping[str, Any], *, folder: Path | None = None) -> Ca
     return case
 
 
+def parse_case_text(text: str, path: Path) -> Case:
+    """The case that this text would be, if it were written to `path`."""
+    problems = Problems(str(path))
+    if (case := _build(load_yaml(text, problems), path.stem, CaseData(path.parent, problems))) is None:
+        raise problems.refusal()
+    return case
+
+
 def check_case(path: str | os.PathLike[str]) -> Findings:
     problems = Problems(str(path))
     try:
@@ -82,7 +90,7 @@ def _build(document: Any, name: str, data: CaseData) -> Case | None:
         problems.broken.update((key,) for key in CaseFile.model_fields if key not in document)
     for key in REQUIRED:
         if not getattr(entry, key) and problems.sound(key):
-            problems.fail((key,), f"the case has no {key}. Add them; `dnamix init --sample` writes an example.")
+            problems.fail((key,), f"the case has no {key}. Add them; `dnamix init --example` writes an example.")
     case = _assemble(entry, entry.name or name, data)
     if problems.errors:
         return None

@@ -178,9 +178,9 @@ def plain_number(text: str) -> float | None:
 class Numbers:
     """Reads the numbers of one table. 1,234 and 1.234 are decimals only where another cell shows that they are."""
 
-    def __init__(self) -> None:
+    def __init__(self, decimal_marks: str = "") -> None:
         self._doubtful: dict[str, tuple[int, str]] = {}
-        self._decimal_marks: set[str] = set()
+        self._decimal_marks = set(decimal_marks)
 
     def read(self, text: str, line: int, what: str) -> float | None:
         if text.isascii() and text.isdigit() and len(text) < 13:

@@ -39,7 +39,7 @@ class Sample:
 
     @property
     def kind(self) -> str:
-        """ "ladder", "control" or "sample", by the export's Sample Type or by the name."""
+        """One of ladder, control and sample, by the export's Sample Type or by the name."""
         words = f"{self.declared_type} {self.name}"
         return "ladder" if _LADDER.search(words) else "control" if _CONTROL.search(words) else "sample"
 
@@ -65,6 +65,10 @@ class LabFile:
     kits: Mapping[str, Kit] = field(default_factory=dict)
     sheet: str = ""
     """The name of a workbook's only table, by which its population may be called too."""
+    dyes: dict[str, str] = field(default_factory=dict)
+    """The first letter of each marker's dye, where an export gives it. With `sizes`, it tells like kits apart."""
+    sizes: dict[tuple[str, str], float] = field(default_factory=dict)
+    """A few fragment sizes, by marker and allele."""
     warnings: list[str] = field(default_factory=list)
     """About the file as a whole. What concerns one sample is on the sample."""
 

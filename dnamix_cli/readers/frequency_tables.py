@@ -59,6 +59,15 @@ def as_population(values: Values, totals: Mapping[str, float] | None = None, *, 
     return Population(values, {marker: round(total * (2 if halves else 1)) for marker, total in given.items()})
 
 
+def add_frequency(row: dict[str, float], marker: str, label: str, value: float) -> None:
+    allele = read_allele(label)
+    # A class such as >27 keeps its frequency: people carry it, though no peak is called so.
+    if not allele or (is_off_ladder(allele) and allele[0] not in "<>"):
+        raise BadCell(f"a frequency of {marker} has no allele ({shown(label)}). Name the allele, or remove the row.")
+    if row.setdefault(allele, value) != value:
+        raise BadCell(f"allele {allele} of {marker} is given twice, with different values. Remove one.")
+
+
 def counted_population(samples: Iterable[Sample]) -> Population | None:
     counts: dict[str, Counter[str]] = {}
     people = [sample.profile for sample in samples if sample.profile and sample.kind == "sample"]
@@ -82,12 +91,11 @@ def counted_populations(samples: Iterable[Sample]) -> dict[str, Population]:
 
 
 class FrequencyReader:
-    """Reads one table. `line` follows it, so that a bad cell can be placed."""
+    """Reads one table."""
 
     def __init__(self, table: Table, population: str) -> None:
         self.table = table
         self.population = population
-        self.line = table.header_line
         self.warnings: list[str] = []
         self._totals: dict[str, dict[str, float]] = {}
         self._skipped: dict[str, None] = {}
@@ -97,20 +105,19 @@ class FrequencyReader:
             self.table.layout, self._columns
         )
         values: dict[str, Values] = {}
-        numbers, percent = Numbers(), set()
+        numbers, percent = self.table.numbers(), set()
         try:
             for population, marker, label, cell in cells():
                 if is_missing(cell):
                     continue
                 if _TOTAL.fullmatch(key := folded(label)):
-                    total = Numbers().read(re.sub(r"[.,](?=[0-9]{3}$)", "", cell), self.line, "sample size")
+                    total = Numbers().read(re.sub(r"[.,](?=[0-9]{3}$)", "", cell), self.table.line, "sample size")
                     self._totals.setdefault(population, {})[marker] = total or 0
                 elif _STATISTIC.fullmatch(key):
                     self._skipped[clean(label)] = None
-                elif value := numbers.read(clean(cell).removesuffix("%"), self.line, f"frequency at {marker}"):
+                elif value := numbers.read(clean(cell).removesuffix("%"), self.table.line, f"frequency at {marker}"):
                     percent.add("%" in cell)
-                    self._add(values.setdefault(population, {}).setdefault(marker, {}), marker, label, value)
-            self.line = self.table.header_line
+                    add_frequency(values.setdefault(population, {}).setdefault(marker, {}), marker, label, value)
             if len(percent) > 1:
                 raise BadCell("some values are percentages and some are not. Write them all in one way.")
             if (doubt := numbers.doubt()) and any(
@@ -122,21 +129,10 @@ class FrequencyReader:
                 for name, table in values.items()
             }
         except BadCell as error:
-            raise self.table.error(self.line, error) from None
+            raise self.table.error(self.table.line, error) from None
         if self._skipped:
             self.warnings.append(f"{self.table.path.name}: not read as alleles: {listed(self._skipped)}.")
         return found
-
-    @staticmethod
-    def _add(row: dict[str, float], marker: str, label: str, value: float) -> None:
-        allele = read_allele(label)
-        # A class such as >27 keeps its frequency: people carry it, though no peak is called so.
-        if not allele or (is_off_ladder(allele) and allele[0] not in "<>"):
-            raise BadCell(
-                f"a frequency of {marker} has no allele ({shown(label)}). Name the allele, or remove the row."
-            )
-        if row.setdefault(allele, value) != value:
-            raise BadCell(f"allele {allele} of {marker} is given twice, with different values. Remove one.")
 
     def _list(self) -> Iterator[tuple[str, str, str, str]]:
         header = self.table.header
@@ -145,10 +141,8 @@ class FrequencyReader:
         given = header.columns("frequency") or header.columns("count")
         if len(given) > 1:
             raise BadCell("several columns are headed as frequencies. Head each with its population's name.")
-        columns = {index: self.population for index in given} or {
-            i: clean(header.cells[i]) for i in header.free_columns()
-        }
-        for self.line, cells in self.table.rows():
+        columns = dict.fromkeys(given, self.population) or {i: clean(header.cells[i]) for i in header.free_columns()}
+        for cells in self.table.rows():
             if all(is_missing(cells[index]) for index in columns):
                 continue
             name = read_marker(cells[marker])
@@ -166,7 +160,7 @@ class FrequencyReader:
         marker, group = header.columns("marker")[0], header.column("population")
         columns = header.free_columns() + header.columns("total")
         columns += [index for index in header.columns("other") if folded(header.cells[index]) == "x"]
-        for self.line, cells in self.table.rows():
+        for cells in self.table.rows():
             for index in columns:
                 if not is_missing(cells[index]):
                     population = self.population if group is None else clean(cells[group])
@@ -183,7 +177,7 @@ class FrequencyReader:
         if twice := [marker for marker, count in Counter(markers.values()).items() if count > 1]:
             raise BadCell(f"there are two columns for {twice[0]}. Remove one.")
         unheaded = [index for index, cell in enumerate(header.cells) if index > allele and not clean(cell)]
-        for self.line, cells in self.table.rows():
+        for cells in self.table.rows():
             if not any(character.isdigit() for cell in cells[allele + 1 :] for character in cell) and not any(
                 character.isdigit() for character in cells[allele][:1]
             ):
@@ -199,7 +193,8 @@ class FrequencyReader:
     def _blocks(self, marker: str) -> Iterator[tuple[str, str, str, str]]:
         """STRidER's download: each marker's name, and under it a table with a column for each population."""
         populations = self.table.header.cells
-        for self.line, cells in self.table.body:
+        for line, cells in self.table.body:
+            self.table.line = line
             if is_marker(cells[0]):
                 marker = read_marker(cells[0])
             elif role(cells[0])[0] == "allele":

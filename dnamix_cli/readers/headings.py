@@ -10,9 +10,11 @@ from ..case.markers import marker_name
 from .cells import clean, folded, is_marker
 
 _SAMPLE = (
-    "samplename sampleid sample specimenid specimenname specimen samplenumber sampleno profileid profilename profile "
-    "personid person individual reference name id samplefile samplefilename filename file sampleinfo"
-).split()
+    *("samplename", "sampleid", "sample", "specimenid", "specimenname", "specimen", "samplenumber", "sampleno"),
+    *("profileid", "profilename", "profile", "personid", "person", "individual", "reference", "name", "id"),
+    *("samplefile", "samplefilename", "filename", "file", "sampleinfo"),
+)
+"""The best heading first."""
 _ROLES = {
     "marker": "markers?|markername|locus|locusname|loci|system|str",
     "allele": "allele?s?|allelename|allelecall|allelevalue|ceallele|genotype|call",

@@ -61,8 +61,9 @@ class _KitTable(Mapping[str, Kit]):
         marker, allele = table.header.columns("marker")[0], table.header.columns("allele")[0]
         self._columns = marker, allele, keys.index("size"), dye, keys.index("repeat")
         self._rows: dict[str, list[Row]] = {}
-        for row in table.rows():
-            self._rows.setdefault(table.path.stem if name is None else row[1][name].strip(), []).append(row)
+        for cells in table.rows():
+            kit = table.path.stem if name is None else cells[name].strip()
+            self._rows.setdefault(kit, []).append((table.line, cells))
 
     def __iter__(self) -> Iterator[str]:
         return iter(self._rows)

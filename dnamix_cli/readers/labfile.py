@@ -7,6 +7,7 @@ from pathlib import Path
 
 from ..case.errors import InputError
 from .cells import listed, shown
+from .columns import kit_clues
 from .contents import DEFAULT_POPULATION, LabFile, Sample
 from .frequency_tables import FrequencyReader
 from .headings import Layout
@@ -55,7 +56,7 @@ def _parse(data: bytes, file: LabFile) -> LabFile:
     else:
         text, warnings = decode(data, path)
         file.warnings += warnings
-        samples = _read_text(text, data, file)
+        samples = _read_text(text, file)
     file.samples = name_samples(samples)
     if not (file.samples or file.populations or file.kits):
         raise InputError(f"{path}: there are no samples or frequencies under its header. Export it again.")
@@ -69,13 +70,13 @@ def no_table(path: Path) -> InputError:
     )
 
 
-def _read_text(text: str, data: bytes, file: LabFile) -> list[Sample]:
+def _read_text(text: str, file: LabFile) -> list[Sample]:
     if not text or text.isspace():
         raise InputError(f"{file.path}: the file is empty. Export it again.")
     if text[:1000].lstrip().startswith("<") and ">" in text[:1000]:
         from .xml_files import read_xml
 
-        return read_xml(text, data, file)
+        return read_xml(text, file)
     if is_genemapper_kit(text):
         read_genemapper_kit(text, file)
         return []
@@ -123,6 +124,7 @@ def _read_table(table: Table, population: str, file: LabFile) -> list[Sample]:
                 raise table.error(table.header_line, f"another sheet has the population {shown(name)}. Rename one.")
         file.warnings += frequencies.warnings
         return []
+    file.dyes, file.sizes = kit_clues(table)
     reader = SampleReader(table)
     samples = reader.read()
     file.warnings += reader.warnings

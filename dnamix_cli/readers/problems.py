@@ -25,7 +25,7 @@ class Problems:
     def error(self, key: Key, message: object, line: int | None = None) -> None:
         line = line or next((self.lines[key[:n]] for n in range(len(key), 0, -1) if key[:n] in self.lines), None)
         name = "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part[:120]}" for part in key)[1:]
-        place = ", ".join(filter(None, (self.label, line and f"line {line}", name)))
+        place = ", ".join(filter(None, (self.label, f"line {line}" if line else "", name)))
         self.errors.append(f"{place}: {message}")
 
     def fail(self, key: Key, message: object) -> None:

@@ -155,13 +155,16 @@ def _contents(sample: Sample) -> object:
     return peaks, None if sample.profile is None else frozenset(sample.profile.items())
 
 
-def name_samples(samples: Iterable[Sample]) -> dict[str, Sample]:
-    """Identical samples of one name collapse. Otherwise the first keeps the name, and later ones get a suffix."""
+def name_samples(samples: Iterable[Sample], others: Iterable[str] = ()) -> dict[str, Sample]:
+    """Identical samples of one name collapse. Otherwise the first keeps the name, and later ones get a suffix.
+
+    No suffix makes one of the names in `others`.
+    """
     by_name: dict[str, list[Sample]] = {}
     for sample in samples:
         by_name.setdefault(sample.name, []).append(sample)
     named: dict[str, Sample] = {}
-    taken = set(by_name)
+    taken = {*by_name, *others}
     for name, group in by_name.items():
         if len(group) > 1:
             distinct: dict[object, Sample] = {}

@@ -19,7 +19,9 @@ _SCALAR = {"type": ["string", "number", "boolean"]}
 
 def _scalar(value: Any, what: str) -> str:
     if not isinstance(value, str) or not value:
-        found = {dict: "is a mapping", list: "is a list"}.get(type(value), "has no value")
+        found = (
+            "is a mapping" if isinstance(value, dict) else "is a list" if isinstance(value, list) else "has no value"
+        )
         raise ValueError(f"it {found}. Give {what}.")
     return value
 

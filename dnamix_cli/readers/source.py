@@ -2,6 +2,7 @@
 
 import codecs
 import os
+import re
 import stat
 from pathlib import Path
 from typing import BinaryIO
@@ -74,6 +75,15 @@ def marked_encoding(start: bytes) -> str | None:
     return None
 
 
+def _as_declared(data: bytes) -> str | None:
+    """The text of an XML file that names its code page."""
+    declared = re.match(rb"\s*<\?xml[^>]*encoding=[\"']((?:iso|windows|cp|latin|shift|euc|gb)[\w-]*)", data[:200], re.I)
+    try:
+        return data.decode(declared[1].decode()) if declared else None
+    except (LookupError, UnicodeError):
+        return None
+
+
 def decode(data: bytes, path: Path) -> tuple[str, list[str]]:
     """The text with \\n for each line end, and a warning if its encoding had to be assumed."""
     warnings = []
@@ -83,8 +93,9 @@ def decode(data: bytes, path: Path) -> tuple[str, list[str]]:
     except UnicodeDecodeError:
         if encoding:
             raise InputError(f"{path}: the file is cut short or is not valid {encoding}. Save it again.") from None
-        text = data.decode(CODE_PAGE, errors="replace")
-        warnings.append(f"{path.name}: {CODE_PAGE_WARNING}")
+        if (declared := _as_declared(data)) is None:
+            warnings.append(f"{path.name}: {CODE_PAGE_WARNING}")
+        text = declared or data.decode(CODE_PAGE, errors="replace")
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     text = text.lstrip("\ufeff").rstrip("\x1a\x00")

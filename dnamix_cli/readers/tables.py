@@ -8,8 +8,8 @@ from itertools import chain, islice
 from pathlib import Path
 
 from ..case.errors import InputError
-from .cells import clean, folded, is_missing, shown
-from .headings import Header, Layout, recognise
+from .cells import Numbers, clean, folded, is_missing, shown
+from .headings import Header, Layout, recognise, role
 from .limits import COLUMNS, TITLE_ROWS
 
 Row = tuple[int, list[str]]
@@ -30,10 +30,27 @@ class Table:
     first_rows: list[list[str]]
     body: Iterator[Row]
     separator: str | None = None
+    line: int = 0
+    """The row being read, so that a bad cell can be placed."""
+
+    def __post_init__(self) -> None:
+        self.line = self.header_line
+
+    def numbers(self) -> Numbers:
+        return Numbers(decimal_marks="" if self.sheet is None else ".")
 
     def error(self, line: int, message: object) -> InputError:
         place = f"line {line}" if self.sheet is None else f"sheet {shown(self.sheet)}, row {line}"
         return InputError(f"{self.path}, {place}: {message}")
+
+    @property
+    def probe(self) -> tuple[int, str]:
+        """A column and its heading, by which a repeated header can be noticed cheaply."""
+        column = max(
+            index for index, cell in enumerate(self.header.cells) if role(cell)[0] != "sample" and folded(cell)
+        )
+        column = self.header.column("marker") or column
+        return column, clean(self.header.cells[column])
 
     def is_header(self, cells: list[str]) -> bool:
         """Whether a row repeats the header, as it does where two exports were joined."""
@@ -41,12 +58,12 @@ class Table:
             key for c in self.header.cells if (key := folded(c))
         ]
 
-    def rows(self) -> Iterator[Row]:
-        """Each row once, as wide as the header."""
+    def rows(self) -> Iterator[list[str]]:
+        """Each row once, at least as wide as the header."""
         width = len(self.header.cells)
-        probe = next(index for index, cell in enumerate(self.header.cells) if folded(cell))
-        heading = clean(self.header.cells[probe])
+        probe, heading = self.probe
         for line, cells in self.body:
+            self.line = line
             if len(cells) < width:
                 cells += [""] * (width - len(cells))
             if heading in cells[probe] and self.is_header(cells):
@@ -57,26 +74,28 @@ class Table:
                     f"the row has more cells than the header's {width}. Give every column a heading, "
                     "and put quotes round a name or a decimal that contains the separator.",
                 )
-            yield line, cells
+            yield cells
+        self.line = self.header_line
 
 
 def lines_of(text: str) -> Iterator[str]:
     return (match[0] for match in re.finditer(r"[^\n]*\n|[^\n]+", text))
 
 
-def split_lines(lines: Iterable[str], separator: str, path: Path) -> Iterator[Row]:
+def split_lines(lines: Iterable[str], separator: str, path: Path, first_line: int = 1) -> Iterator[Row]:
     """The rows that are not empty."""
     if separator == " ":
         lines = (line.strip() + "\n" for line in lines)
     reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
-    line = 1
+    line = first_line
     try:
         for cells in reader:
-            if reader.line_num > line and any(cell.count(separator) > 1 and "\n" in cell for cell in cells):
+            following = first_line + reader.line_num
+            if following > line + 1 and any(cell.count(separator) > 1 and "\n" in cell for cell in cells):
                 raise csv.Error
             if any(map(str.strip, cells)):
                 yield line, cells
-            line = reader.line_num + 1
+            line = following
     except csv.Error:
         raise InputError(
             f"{path}, line {line}: a quotation mark is not closed, or a cell is far too long. Correct the line."
