@@ -26,7 +26,7 @@ class LikelihoodRatio:
 
 
 def chosen_pair(case: Case, hp: Hypothesis | str | None, hd: Hypothesis | str | None) -> tuple[Hypothesis, Hypothesis]:
-    """By default the first hypothesis against the second. Where one is named, the other is the one of those it is not."""
+    """By default the first against the second. Where only one is named, the other is another of those two."""
     named = [case.hypothesis(given) if isinstance(given, str) else given for given in (hp, hd)]
     for index in (0, 1):
         if named[index] is None:

@@ -39,7 +39,7 @@ def available_memory() -> int:
     groups = [Path("/")]
     with suppress(OSError):
         groups += [Path(line.split(":", 2)[-1]) for line in Path("/proc/self/cgroup").read_text().splitlines()]
-    for group in {folder for group in groups for folder in (group, *group.parents)}:
+    for group in {folder for own in groups for folder in (own, *own.parents)}:
         for limit in (f"/sys/fs/cgroup{group}/memory.max", f"/sys/fs/cgroup/memory{group}/memory.limit_in_bytes"):
             with suppress(OSError, ValueError):
                 limits.append(int(Path(limit).read_text()))
@@ -126,7 +126,7 @@ class Runner:
         """`function` of each item, in order. Both must pickle. One call needs `memory`, which may hold others back."""
         tasks = list(items)
         if self.jobs == 1:
-            results = []
+            results: list[R] = []
             for task in tasks:
                 self.report(what, len(results), len(tasks))
                 results.append(function(task))

@@ -10,6 +10,9 @@ SAFE = 1e-200
 """When every factor is scaled to at most 1, underflow loses under 1e-308 for each path. A total above this is
 therefore right to the last digit. One below it is computed again in logarithms, which cannot underflow."""
 
+SPARSE_TRANSITIONS = 3000
+"""From here on a sparse product is quicker than `bincount`, in spite of its overhead."""
+
 
 def log_sum_by(groups: np.ndarray, logs: np.ndarray, size: int) -> np.ndarray:
     top = np.full(size, -1e300)
@@ -45,7 +48,7 @@ class Logarithms:
     def operator(self, table: Product, row: int, column: int, values: np.ndarray) -> Callable[[np.ndarray], np.ndarray]:
         """Multiplication by the sparse matrix that has `values` on the table's transitions."""
         rows, columns, size = table.ends[row], table.ends[column], table.sizes[row]
-        return lambda vector: self.sum_by(rows, values + vector.take(columns), size)
+        return lambda vector: self.sum_by(rows, self.times(values, vector.take(columns)), size)
 
 
 class Maxima(Logarithms):
@@ -78,6 +81,8 @@ class Plain(Logarithms):
         return np.bincount(groups, values, size)
 
     def operator(self, table: Product, row: int, column: int, values: np.ndarray) -> Callable[[np.ndarray], np.ndarray]:
+        if len(values) < SPARSE_TRANSITIONS:
+            return super().operator(table, row, column, values)
         matrix = table.matrix(row, column, values)
         # scipy gives a scalar where the matrix has one row.
         return lambda vector: (matrix @ vector).reshape(-1)

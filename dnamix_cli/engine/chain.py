@@ -150,7 +150,7 @@ class Chain:
         rows = rows.take(which)
         if (route := self.routes[time]) is not None:
             kinds = self.raised(time).kind.take(windows)
-            found, rows = np.nonzero(route.T.take(kinds, axis=0) == rows[:, None])
+            rows, found = np.divmod((route.take(kinds, axis=1) == rows).ravel().nonzero()[0], len(rows))
             which, sources, windows = which.take(found), sources.take(found), windows.take(found)
         return which, rows * clique.sizes[SOURCE] + sources, windows
 

@@ -17,7 +17,7 @@ def sample_counts(propagation: Propagation, samples: int, generator: np.random.G
         possible = np.flatnonzero(chance > 0)
         # The chances of each node sum to 1, so one running sum serves them all. The clip only absorbs rounding.
         found = np.searchsorted(chance[possible].cumsum(), group + generator.random(samples), side="right")
-        first, stop = (np.searchsorted(which[possible], group, side=side) for side in ("left", "right"))  # type: ignore[call-overload]
+        first, stop = (np.searchsorted(which[possible], group, side=side) for side in ("left", "right"))
         chosen = possible[np.clip(found, first, stop - 1)]
         nodes = sources[chosen]
         if (step := steps[stage.time]).picks:

@@ -13,6 +13,9 @@ import numpy as np
 from .propagation import Propagation
 
 GOLDEN = 0.6180339887498949
+TEMPER = 0.7
+"""A transition is kept in proportion to this power of its probability. Under 1, it favours those that may come to
+matter when the parameters move."""
 
 
 class Level(NamedTuple):
@@ -29,29 +32,26 @@ class Level(NamedTuple):
 
 
 def _select(mass: np.ndarray, width: float, offset: float) -> tuple[np.ndarray, np.ndarray]:
-    """At most `width` indices, each with probability min(1, mass / cut), and the inverses of those probabilities."""
-    chosen = np.flatnonzero(mass > 1e-250)
+    """At most `width` indices, and weights with which their mass stands for the whole."""
+    (chosen,) = (mass > 1e-250).nonzero()
     if len(chosen) <= width:
         return chosen, np.ones(len(chosen))
-    rising = np.sort(mass)
-    slots = int(width)
-    # With the largest len(mass) - i - 1 kept for certain, the others share the remaining slots equally.
+    priority, slots = mass**TEMPER, int(width)
+    rising = np.sort(priority)
+    # Where all above rising[i] are kept for certain, the others share the slots that are left.
     cuts = rising.cumsum()[-slots:] / np.arange(1, slots + 1)
-    cut = cuts[np.flatnonzero(rising[-slots:] <= cuts)[-1]]
-    chance = np.minimum(mass / cut, 1)
-    chosen = np.searchsorted(chance.cumsum()[:-1], np.arange(slots) + offset)
-    return chosen, 1 / chance.take(chosen)
+    chance = np.minimum(priority / cuts[(rising[-slots:] <= cuts).nonzero()[0][-1]], 1)
+    chosen = chance.cumsum()[:-1].searchsorted(np.arange(offset, slots))
+    weights = 1 / chance.take(chosen)
+    return chosen, weights * (mass.sum() / (mass.take(chosen) @ weights))
 
 
 def _renumber(values: np.ndarray, size: int) -> tuple[np.ndarray, np.ndarray]:
-    """As np.unique with its inverse, and quicker on a small range."""
-    if size > 50 * len(values) + 20_000:
-        return np.unique(values, return_inverse=True)
-    present = np.zeros(size, bool)
-    present[values] = True
-    distinct = np.flatnonzero(present)
-    number = np.empty(size, np.intp)
-    number[distinct] = np.arange(len(distinct))
+    """As np.unique with its inverse, but in no particular order, which saves sorting."""
+    places, number = np.arange(len(values)), np.empty(size, np.intp)
+    number[values[::-1]] = places[::-1]
+    distinct = values[number.take(values) == places]
+    number[distinct] = places[: len(distinct)]
     return distinct, number.take(values)
 
 

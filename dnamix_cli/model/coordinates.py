@@ -43,16 +43,16 @@ class Simplex:
 
 
 def _solve_scales(network: Network) -> tuple[np.ndarray, np.ndarray, list[int]]:
-    """Fixing and sharing are linear in the logs. Gives offset + basis @ free, and which scales are the free ones."""
+    """Fixing and sharing are linear in the logs. Gives offset + basis @ free, and which scales are free."""
     case, count = network.case, len(network.traces)
     equations = []
     for index, trace in enumerate(network.traces):
         fixed, own = fixed_values(case, network.hypothesis, trace.name), np.eye(count)[index]
-        for name, row in _SCALE.items():
+        for name, weights in _SCALE.items():
             if (value := getattr(fixed, name)) is not None:
-                equations.append([*np.kron(row, own), math.log(value)])
+                equations.append([*np.kron(weights, own), math.log(value)])
             if index and name in case.settings.shared:
-                equations.append([*np.kron(row, own - np.eye(count)[0]), 0.0])
+                equations.append([*np.kron(weights, own - np.eye(count)[0]), 0.0])
     table = np.array(equations).reshape(-1, 3 * count + 1)
     pivots: dict[int, int] = {}
     for column in range(3 * count):
@@ -133,7 +133,7 @@ class Coordinates:
         return self._decode(point[None, :])[0]
 
     def with_jacobian(self, point: np.ndarray) -> tuple[Values, np.ndarray]:
-        """The values, and their derivatives [coordinate, trace, column] by a complex step, which has no rounding error."""
+        """The values, and their derivatives [coordinate, trace, column] by a complex step, which is exact."""
         if not self.size:
             return self.values(point), np.zeros((0, *self._constant.shape))
         values = self._decode(point + 1e-30j * np.eye(self.size))

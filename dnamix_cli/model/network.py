@@ -1,4 +1,4 @@
-"""A hypothesis as chains for the engine: one for each marker, and for each group of traces that is independent there."""
+"""A hypothesis as chains for the engine: one for each marker and each group of traces that is independent there."""
 
 import math
 from collections.abc import Iterable, Sequence
@@ -103,6 +103,13 @@ class Network:
         ]
         typed = np.array(self._typed).reshape(-1, len(self.people), SLOTS)
         self.shapes = Shapes(self._cell_traces, self._sources, typed)
+
+    @cached_property
+    def peaks(self) -> np.ndarray:
+        """[trace]: how many peaks count."""
+        cells = (cell for block in self.blocks for cells in block.cells for cell in cells)
+        found = [cell.trace for cell in cells for reading in cell.readings if reading.kind is not Kind.BELOW]
+        return np.bincount(np.array(found, np.intp), minlength=len(self.traces))
 
     def typed_counts(self, where: Positions) -> np.ndarray:
         """[person, allele]: the known people's copies, and 0 for those whose genotypes are summed over."""

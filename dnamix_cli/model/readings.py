@@ -33,7 +33,7 @@ class Reading:
         return -math.log(self.level) if self.kind is Kind.HEIGHT else 0.0
 
     def log_factor(self, shape: np.ndarray, eta: float) -> np.ndarray:
-        empty = np.flatnonzero(shape == 0)
+        (empty,) = (shape == 0).nonzero()
         if len(empty):
             shape = shape.copy()
             shape[empty] = 1.0

@@ -1,1 +1,1 @@
-"""Finding the maximum of the likelihood: `search` explores from many `starts`, and `polish` makes the best one exact."""
+"""The maximum likelihood: `search` explores from many `starts`, and `polish` makes the best one exact."""

@@ -9,7 +9,6 @@ from scipy.optimize import minimize
 from ...model.coordinates import Coordinates
 from ...model.network import Network
 from ...model.parameters import BETA, ETA, RHO, Values
-from ...model.readings import Kind
 from ...model.surrogate import Surrogate
 
 _LOGGED = [RHO, ETA, BETA]
@@ -31,7 +30,7 @@ class Objective:
         self._offset = 0.0
 
     def match(self, values: Values, log_likelihood: float, gradient: Values) -> None:
-        """Adds the plane that gives it the exact value and gradient at `values`. Thinning then errs only in curvature."""
+        """Adds the plane that gives it the exact value and gradient at `values`. Only its curvature then errs."""
         value, own = self._surrogate(values)
         features, slopes = _features(values)
         self._tilt = (gradient - own) / slopes
@@ -56,20 +55,16 @@ class Objective:
         return (changes + changes.T) / 2
 
 
+def share_errors(network: Network, values: Values) -> np.ndarray:
+    """By trace, the rough standard error of the square root of a share, from the peaks' number and variability."""
+    return 1.5 * np.clip(values[:, RHO] ** -0.5, 0.01, 1) / np.sqrt(network.peaks + 2)
+
+
 def natural_units(network: Network, coordinates: Coordinates, values: Values) -> np.ndarray:
-    """A diagonal matrix of rough standard errors, from the number of peaks and their variability."""
-    peaks = np.full(len(values), 2.0)
-    for block in network.blocks:
-        for cells in block.cells:
-            for cell in cells:
-                peaks[cell.trace] += sum(reading.kind is not Kind.BELOW for reading in cell.readings)
-    sigma = np.clip(values[:, RHO] ** -0.5, 0.01, 1)
-    units = []
-    for coordinate in coordinates.list:
-        traces = list(coordinate.traces)
-        spread = 2.0 if coordinate.name == "sigma" else 1.5 * sigma[traces].mean()
-        units.append(spread / np.sqrt(peaks[traces].sum()))
-    return np.diag(units)
+    """A diagonal matrix of rough standard errors."""
+    of_share, of_sigma = share_errors(network, values), 2 / np.sqrt(network.peaks + 2)
+    errors = [(of_sigma if c.name == "sigma" else of_share)[list(c.traces)] for c in coordinates.list]
+    return np.diag([(by_trace**-2).sum() ** -0.5 for by_trace in errors])
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ converged when the climb from an exactly evaluated point gains nothing, and no d
 """
 
 import itertools
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -122,7 +122,7 @@ def polish(problem: Problem, start: Values, runner: Runner) -> Maximum:
         converged = gain < tolerance + TOLERANCE * any(snapped) and resnapped == snapped
         best = Maximum(problem, point, values, exact.blocks, exact.log_likelihood, converged, information, snapped)
         if converged:
-            break
+            return best if renew else replace(best, information=_curvature(objective, point, natural)[0])
         point, snapped, units, renew = following, resnapped, summit.units, gain > 0.05 or bool(whole)
     assert best
     return best

@@ -16,7 +16,7 @@ from ...engine.propagation import Keep
 from ...model.parameters import BETA, ETA, FIRST_SHARE, PHI, RHO, XI, XI_FORWARD, Values, without
 from ...model.surrogate import Surrogate
 from ..runner import Runner
-from .climb import Objective, climb, natural_units
+from .climb import Objective, climb, natural_units, share_errors
 from .polish import TOLERANCE, Maximum, polish, shares_on_bound
 from .problem import Problem, compile_problem, full_pass, pass_over
 from .starts import canonical, cold_starts, grown_starts, rough_values, swapped_starts
@@ -24,6 +24,8 @@ from .starts import canonical, cold_starts, grown_starts, rough_values, swapped_
 ROUNDS = 12
 SETTLED = 0.15
 """A climb that gains less than this in a round is near enough to its maximum."""
+MERGED = 1.2
+"""Climbs within this many rough standard errors of each other are on the same hill."""
 RIVAL = 0.25
 """Maxima this close to the best cannot be ranked on a thinned lattice, so each is polished."""
 
@@ -37,10 +39,20 @@ class Climber:
     units: np.ndarray | None = None
     log_likelihood: float = -math.inf
     gain: float = math.inf
+    """In its last round."""
+
+    @property
+    def doubt(self) -> float:
+        """How far `log_likelihood` may be out. A lattice is exact where it was thinned, and worse further away."""
+        return min(self.gain, 3.0)
+
+    @property
+    def assured(self) -> float:
+        return self.log_likelihood - self.doubt
 
 
 def exploring_width(seconds: float) -> int:
-    return int(np.clip(600 * seconds**0.5, 120, 2500))
+    return int(np.clip(900 * seconds**0.5, 200, 3000))
 
 
 def advance(keep: Keep, climber: Climber) -> Climber:
@@ -67,28 +79,28 @@ def advance(keep: Keep, climber: Climber) -> Climber:
     return Climber(problem, summit.point, values, summit.units, summit.value, gain)
 
 
-def _distance(first: Values, second: Values) -> float:
-    """On a scale where 0.01 is about a standard error of a well-determined parameter."""
+def _distance(first: Values, second: Values, unit: np.ndarray) -> float:
+    """The largest difference, in the rough standard errors `unit`, by trace."""
 
     def scaled(values: Values) -> np.ndarray:
-        scales = np.log([values[:, RHO] ** 0.1, (values[:, RHO] * values[:, ETA]) ** 0.3, values[:, BETA] ** 0.3])
-        return np.concatenate(
-            [scales.ravel(), np.sqrt(values[:, [XI, XI_FORWARD]]).ravel(), np.sqrt(values[:, PHI]).ravel()]
-        )
+        scales = np.log([values[:, RHO] ** 0.1, (values[:, RHO] * values[:, ETA]) ** 0.5, values[:, BETA] ** 0.5])
+        return np.hstack([scales.T, np.sqrt(values[:, [XI, XI_FORWARD]]), np.sqrt(values[:, PHI])])
 
-    return float(np.abs(scaled(first) - scaled(second)).max())
+    return float((np.abs(scaled(first) - scaled(second)) / unit[:, None]).max())
 
 
-def _distinct(climbers: Iterable[Climber], distance: float) -> list[Climber]:
+def _distinct(problem: Problem, climbers: Iterable[Climber], distance: float) -> list[Climber]:
+    """Of those that are near each other, the first."""
     kept: list[Climber] = []
     for climber in climbers:
-        if all(_distance(climber.values, other.values) > distance for other in kept):
+        unit = share_errors(compile_problem(problem).network, climber.values)
+        if all(_distance(climber.values, other.values, unit) > distance for other in kept):
             kept.append(climber)
     return kept
 
 
 def _ranked(climbers: Iterable[Climber]) -> list[Climber]:
-    return sorted((c for c in climbers if c.log_likelihood > -math.inf), key=lambda c: -c.log_likelihood)
+    return sorted((c for c in climbers if c.log_likelihood > -math.inf), key=lambda c: -c.assured)
 
 
 def explore(problem: Problem, starts: Iterable[Values], runner: Runner, found: Iterable[Climber] = ()) -> list[Climber]:
@@ -98,14 +110,14 @@ def explore(problem: Problem, starts: Iterable[Values], runner: Runner, found: I
     points = [coordinates.point(start) for start in starts]
     fresh = [Climber(problem, point, canonical(problem, coordinates.values(point))) for point in points]
     settled = list(found)
-    moving = _distinct([*settled, *fresh], 0.01)[len(settled) :]
+    moving = [c for c in _distinct(problem, [*settled, *fresh], 0.4) if c.units is None]
     what = f"{problem.hypothesis.name}: {int(compiled.network.present.any(axis=0).sum())} people"
     for _ in range(ROUNDS):
         moved = runner.map(partial(advance, keep), moving, what=what, memory=compiled.needs.memory[keep])
-        field = _distinct(_ranked([*settled, *moved]), 0.025)
+        field = _distinct(problem, _ranked([*settled, *moved]), 0.3 if compiled.is_small else MERGED)
         settled = [climber for climber in field if climber.gain < SETTLED]
         # A round usually gains far less than the one before, so one that trails by more than its last gain is beaten.
-        moving = [c for c in field if c.gain >= SETTLED and c.log_likelihood + c.gain + 0.5 > field[0].log_likelihood]
+        moving = [c for c in field if c.gain >= SETTLED and c.log_likelihood + c.gain + 0.3 > field[0].assured]
         if not moving:
             break
     return _ranked([*settled, *(replace(climber, gain=0.0) for climber in moving)])
@@ -130,7 +142,8 @@ def candidates(problem: Problem, runner: Runner, done: dict[Problem, list[Climbe
     if not coordinates.size:
         values = coordinates.values(np.zeros(0))
         return _ranked([Climber(problem, np.zeros(0), values, None, full_pass(problem, values, runner).log_likelihood)])
-    nested, starts = [], []
+    nested: list[Climber] = []
+    starts: list[Values] = []
     for person, smaller in _smaller(problem):
         if below := candidates(smaller, runner, done):
             nested += below
@@ -145,7 +158,7 @@ def candidates(problem: Problem, runner: Runner, done: dict[Problem, list[Climbe
 
 
 def _finish(problem: Problem, values: Values, runner: Runner) -> Maximum:
-    """Polishes. An unknown's share that ends on its bound becomes exactly 0, where the likelihood can only be higher."""
+    """Polishes. An unknown's share that ends on its bound becomes exactly 0, where the likelihood is no lower."""
     coordinates = compile_problem(problem).coordinates
     if not coordinates.size:
         return at_start(problem, runner)
@@ -205,7 +218,8 @@ def best_of(found: list[Climber], runner: Runner) -> Maximum:
         if climber.log_likelihood < best.log_likelihood - (0.01 if exact else RIVAL):
             continue
         reached = [(c.problem, c.values) for c in tried] + [(best.problem, canonical(best.problem, best.values))]
-        if all(problem != climber.problem or _distance(values, climber.values) > 0.04 for problem, values in reached):
+        unit = share_errors(compile_problem(climber.problem).network, climber.values) * (0.3 if exact else MERGED)
+        if all(problem != climber.problem or _distance(seen, climber.values, unit) > 1 for problem, seen in reached):
             tried.append(climber)
             rival = _finish(climber.problem, climber.values, runner)
             best = _better(*sorted((best, rival), key=lambda maximum: len(maximum.point)))

@@ -59,14 +59,13 @@ def _simplices(problem: Problem) -> list[Simplex]:
 
 
 def cold_starts(problem: Problem) -> Iterator[Values]:
-    """Falling shares, with each known or related person in each rank, and nearly equal shares."""
+    """Falling shares, with the known and related people first and last, and nearly equal shares."""
     base = rough_values(problem)
-    free = sorted({person for simplex in _simplices(problem) for person in simplex.people})
-    for ratio, ranks in ((0.5, len(free)), (0.85, 1)):
-        for turn in range(max(ranks, 1)):
-            values = base.copy()
-            values[:, FIRST_SHARE + np.roll(free, turn).astype(int)] = ratio ** np.arange(len(free))
-            yield values
+    free = np.array(sorted({person for simplex in _simplices(problem) for person in simplex.people}), np.intp)
+    for ratio in (0.5, 2.0, 0.85):
+        values = base.copy()
+        values[:, FIRST_SHARE + free] = ratio ** np.arange(len(free))
+        yield values
 
 
 def grown_starts(problem: Problem, smaller: Values, newcomer: int) -> Iterator[Values]:
