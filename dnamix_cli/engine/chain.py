@@ -143,14 +143,14 @@ class Chain:
         return Chain(steps, self.start, self.alarms, self.unraised)
 
     def arriving(self, time: int, nodes: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """Every transition of a step that ends in one of `nodes`: the index of that node, its source and its window."""
+        """Every transition into one of `nodes`, in their order: that node's index, the source and the window."""
         clique = self.steps[time].clique
         rows, states = np.divmod(nodes, clique.sizes[TARGET])
         which, (sources, _, windows) = clique.matching(TARGET, states)
         rows = rows.take(which)
         if (route := self.routes[time]) is not None:
             kinds = self.raised(time).kind.take(windows)
-            rows, found = np.divmod((route.take(kinds, axis=1) == rows).ravel().nonzero()[0], len(rows))
+            found, rows = np.divmod((route.take(kinds, axis=1) == rows).T.ravel().nonzero()[0], len(route))
             which, sources, windows = which.take(found), sources.take(found), windows.take(found)
         return which, rows * clique.sizes[SOURCE] + sources, windows
 
