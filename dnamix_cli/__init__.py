@@ -15,6 +15,8 @@ from .case import Case, DnamixError, Fixed, Hypothesis, InputError, NoResultErro
 from .version import __version__
 
 if TYPE_CHECKING:
+    from .analysis.deconvolve import Deconvolution as Deconvolution
+    from .analysis.deconvolve import deconvolve as deconvolve
     from .analysis.fit import Fit as Fit
     from .analysis.fit import fit as fit
     from .analysis.lr import LikelihoodRatio as LikelihoodRatio
@@ -28,6 +30,7 @@ _MODULES = {
     "analysis.runner": ("Runner",),
     "analysis.fit": ("Fit", "fit"),
     "analysis.lr": ("LikelihoodRatio", "likelihood_ratio"),
+    "analysis.deconvolve": ("Deconvolution", "deconvolve"),
 }
 _HOME = {name: module for module, names in _MODULES.items() for name in names}
 

@@ -1,0 +1,57 @@
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+import click
+
+from ..case import Case, InputError
+from ..output.view import View
+from .options import Number, case_command, hypotheses_option
+
+if TYPE_CHECKING:
+    from ..analysis.runner import Runner
+
+
+@hypotheses_option
+@click.option("--all-alleles", is_flag=True, help="Spell out the alleles that have no peak, rather than write D.")
+@click.option(
+    "--top", type=click.IntRange(1, 10_000), default=10, show_default=True, help="The length of each ranking."
+)
+@click.option(
+    "--probability",
+    type=Number(0.5, 1, min_open=True),
+    default=0.99,
+    show_default=True,
+    help="An allele at least this probable is called.",
+)
+@click.option("--out", type=click.Path(dir_okay=False), help="Write the called profiles to this CSV file.")
+def compute(
+    case: Case,
+    runner: "Runner",
+    hypotheses: Sequence[str],
+    all_alleles: bool,
+    top: int,
+    probability: float,
+    out: str | None,
+) -> View:
+    """The unknown contributors' genotypes, and which peaks are stutter or drop-in.
+
+    Without -H, it is under the last of the first two hypotheses.
+
+    \b
+    Examples:
+      dnamix deconvolve case.yaml
+      dnamix deconvolve case.yaml -H Hd --probability 0.95 --out unknowns.csv
+    """
+    from ..analysis.deconvolve import deconvolve
+    from ..analysis.fit import fit_all
+    from ..output.deconvolution import deconvolution_view
+
+    names = list(dict.fromkeys(hypotheses)) or list(case.hypotheses)[:2][-1:]
+    if out and not any(case.hypothesis(name).unknowns for name in names):
+        raise InputError(f"--out: {', '.join(names)} has no unknown whose profile could be written. Choose with -H.")
+    fits = fit_all(case, names, runner=runner)
+    results = [deconvolve(case, fit, all_alleles=all_alleles, top=top, runner=runner) for fit in fits]
+    return deconvolution_view(case, results, top=top, probability=probability, profile_file=out)
+
+
+command = case_command(compute)
