@@ -39,7 +39,7 @@ _DATE = re.compile(
     rf"[0-9]+([-./])[0-9]+\1[0-9]+([ T].*)?|[0-9]+[-./ ]+({_MONTH}).*|({_MONTH})\w*[-./ ]+[0-9].*"
     r"|[0-9]{5}(\.0+)?|[0-9]+:[0-9]+(:[0-9]+)?"
 )
-_ALLELE = re.compile(r"[\w\[(][\w.\[\]()+:>' -]*")
+_ALLELE = re.compile(r"(?!INF(INITY)?$|TRUE$|FALSE$)[\w\[][\w.\[\]()+:>' -]*")
 _STR = r"D[0-9]{1,2}S[0-9]+|TH01|TPOX|CSF1PO|FGA|vWA|SE33|Penta [A-E]|F13A01|F13B|FESFPS|LPL|CD4"
 _SEX_LINKED = r"D[XY][SFZ][0-9]+(I|II|A|B|AB|S1)?|Yindel|YGATA\w+|HPRTB|SRY"
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060"))
@@ -65,14 +65,19 @@ def clean(text: str) -> str:
     return text.strip() if text.isascii() else unicodedata.normalize("NFC", text.translate(_INVISIBLE)).strip()
 
 
+def _plain(text: str) -> str:
+    """Full-width letters and digits as ordinary ones. A sample's name is not so treated."""
+    return text.strip() if text.isascii() else unicodedata.normalize("NFKC", clean(text))
+
+
 def folded(text: str) -> str:
     """For comparing headings and kit names: small letters and digits only."""
-    return re.sub(r"[\W_]", "", clean(text)).casefold()
+    return re.sub(r"[\W_]", "", _plain(text)).casefold()
 
 
 def _bare(text: str) -> str:
     """Without the ="9.3" and '9.3 that keep a spreadsheet from changing a value."""
-    text = clean(text)
+    text = _plain(text)
     return text[2:-1].strip() if text.startswith('="') and text.endswith('"') else text.removeprefix("'")
 
 
@@ -92,12 +97,16 @@ def is_sex_linked(marker: str) -> bool:
 
 def is_marker(text: str) -> bool:
     """Whether the name alone shows that this is a marker. Other names are markers by their place in a table."""
-    name = marker_name(text)
+    name = marker_name(_plain(text))
     return is_str(name) or is_sex_linked(name) or re.fullmatch(r"AMEL|rs[0-9]+|QS[12]", name) is not None
 
 
+def is_total(text: str) -> bool:
+    return folded(text) in ("total", "totals", "sum")
+
+
 def read_marker(text: str) -> str:
-    if not (name := marker_name(clean(text))):
+    if not (name := marker_name(_plain(text))):
         raise BadCell(f"{shown(text)} is not the name of a marker. Write one such as TH01.")
     return name
 
@@ -130,7 +139,11 @@ def read_allele(text: str) -> str:
         return f"{abs(value):.1f}".removesuffix(".0")
     if name == SILENT.upper():
         raise BadCell("'silent' cannot be an allele's name. Leave it out, and set model.silent_frequency.")
-    if not _ALLELE.fullmatch(name) or re.fullmatch(r"[0-9.]+([ -]+[0-9.]+)+|[XY][ -]+[XY]", name):
+    if (
+        not _ALLELE.fullmatch(name)
+        or (" " in name and "[" not in name)
+        or re.fullmatch(r"[0-9.XY]+(-[0-9.XY]+)+", name)
+    ):
         raise BadCell(f"{shown(text.strip())} is not an allele. Write one allele, such as 12, 9.3 or X.")
     return RENAMED_POOL if name == POOL else name
 
@@ -140,7 +153,11 @@ def split_cell(text: str) -> list[str]:
     text = _bare(text)
     if text.upper() in _MISSING:
         return []
-    if _DATE.fullmatch(text.upper()) and not re.fullmatch(r"[0-9]{1,2}/[0-9]{1,2}/[0-9]{1,2}", text):
+    if (
+        text.startswith("#")
+        or _DATE.fullmatch(text.upper())
+        and not re.fullmatch(r"[0-9]{1,2}/[0-9]{1,2}/[0-9]{1,2}", text)
+    ):
         return [text]
     for separator in (";", "|", "/", ", "):
         if separator in text:
@@ -175,6 +192,10 @@ def plain_number(text: str) -> float | None:
     return value if _DECIMAL.fullmatch(text) and math.isfinite(value := float(text)) else None
 
 
+class StoredNumber(str):
+    """A workbook's cell that holds a number and not text, so that its point is surely a decimal point."""
+
+
 class Numbers:
     """Reads the numbers of one table. 1,234 and 1.234 are decimals only where another cell shows that they are."""
 
@@ -188,6 +209,8 @@ class Numbers:
         bare = _bare(text)
         if bare.upper() in _MISSING:
             return None
+        if isinstance(text, StoredNumber):
+            self._decimal_marks.add(".")
         digits = bare
         if grouped := re.fullmatch(r"[1-9][0-9]{0,2}([.,'’\s])[0-9]{3}(\1[0-9]{3})*((?!\1)[.,][0-9]+)?", bare):
             if grouped[1] in ".," and not (grouped[2] or grouped[3]):

@@ -6,11 +6,14 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from itertools import zip_longest
 
+from ..case.markers import marker_name
 from .cells import (
     BadCell,
     Numbers,
     clean,
+    folded,
     is_missing,
+    is_str,
     plain_number,
     read_allele,
     read_alleles,
@@ -18,7 +21,7 @@ from .cells import (
     shown,
     split_cell,
 )
-from .headings import Layout, marker_heading, role
+from .headings import Layout, holds_genotypes, marker_heading, role
 from .samples import Calls
 from .tables import Table
 
@@ -33,15 +36,15 @@ class Columns:
     def read(self, cells: list[str], line: int, marker: str, numbers: Numbers, block: int = 0) -> Calls:
         if not self.heights:
             return Calls(line, marker, profile_calls([cells[index] for index in self.alleles], marker), None, block)
-        alleles, heights = [], []
+        alleles, heights, what = [], [], f"height at {marker}"
         for a, h in zip(self.alleles, self.heights, strict=True):
             if cells[a] or cells[h]:
                 if len(self.alleles) == 1 and _is_list(cells[a], cells[h]):
                     pairs = list(zip_longest(split_cell(cells[a]), split_cell(cells[h]), fillvalue=""))
                     alleles = [read_allele(allele) for allele, _ in pairs]
-                    heights = [numbers.read(height, line, f"height at {marker}") for _, height in pairs]
+                    heights = [numbers.read(height, line, what) for _, height in pairs]
                     break
-                allele, height = read_allele(cells[a]), numbers.read(cells[h], line, f"height at {marker}")
+                allele, height = read_allele(cells[a]), numbers.read(cells[h], line, what)
                 if allele or height is not None:
                     alleles.append(allele)
                     heights.append(height)
@@ -54,7 +57,10 @@ def _is_list(alleles: str, heights: str) -> bool:
 
 def profile_calls(cells: Sequence[str], marker: str) -> tuple[str, ...]:
     """The alleles of a genotype that has one cell, or a cell for each allele."""
-    return tuple(filter(None, read_alleles(cells[0], marker) if len(cells) == 1 else map(read_allele, cells)))
+    calls = read_alleles(cells[0], marker) if len(cells) == 1 else tuple(map(read_allele, cells))
+    given = tuple(filter(None, calls))
+    # A homozygote leaves the second place empty. An empty first place is an allele that is not known.
+    return (*given, "?") if len(given) == 1 and not calls[0] and is_str(marker) else given
 
 
 def numbered_columns(table: Table) -> Columns:
@@ -77,48 +83,63 @@ def _stem(heading: str) -> str:
     return re.sub(r"(?i)[\s_.(\[-]+(allele[\s_.]*)?[1-4ab][)\]]?$", "", clean(heading)[:1000])
 
 
-def holds_genotypes(table: Table, column: int) -> bool:
-    cells = [row[column] for row in table.first_rows if not is_missing(row[column])]
-    pair = r"\s*([0-9.]+|[A-Z])\s*[,/;| ]\s*([0-9.]+|[A-Z])\s*"
-    found = [cell for cell in cells if re.fullmatch(pair, cell) and not re.fullmatch(r"\s*[0-9]+,[0-4]0*\s*", cell)]
-    return len(found) > len(cells) / 3
+def _holds_alleles(table: Table, column: int) -> bool:
+    calls = [clean(row[column]) for row in table.first_rows if not is_missing(row[column])]
+    return bool(calls) and all(re.fullmatch(r"[0-9]{1,2}([.,][0-9])?|[A-Z]", call) for call in calls)
+
+
+def _unfamiliar_marker(table: Table, index: int) -> str | None:
+    """The marker of a column whose heading is no known marker's, where its cells and its neighbours show it is one."""
+    cells = [*table.header.cells, "?"]
+    stem = _stem(cells[index])
+    twinned = any(_stem(cell) == stem for cell in (cells[index - 1], cells[index + 1]))
+    paired = twinned or role(cells[index + 1])[0] == "height" or not clean(cells[index + 1])
+    if folded(stem) and holds_genotypes(table.first_rows, index):
+        return read_marker(cells[index])
+    if folded(stem) and paired and _holds_alleles(table, index):
+        return read_marker(stem if twinned else cells[index])
+    return None
 
 
 def marker_columns(table: Table) -> tuple[dict[str, Columns], list[str]]:
-    """For a table with a row for each sample: the columns of each marker, and the headings that mean nothing."""
-    cells = table.header.cells
+    """For a table with a row for each sample: the columns of each marker, and others that look like alleles."""
+    cells, names = table.header.cells, name_column(table)
     groups: dict[str, Columns] = {}
     unread, current = [], None
     for index, heading in enumerate(cells):
         meaning, found = role(heading)[0], marker_heading(heading)
         if not clean(heading):
-            second = index and clean(cells[index - 1]) and not holds_genotypes(table, index - 1)
+            second = index and clean(cells[index - 1]) and not holds_genotypes(table.first_rows, index - 1)
             if current and (second or not all(is_missing(row[index]) for row in table.first_rows)):
                 current.alleles.append(index)
             continue
-        if not found and not meaning and groups:
-            twins = [cell for cell in cells[index - 1 : index + 2] if _stem(cell) == _stem(heading)]
-            following = cells[index + 1] if index + 1 < len(cells) else "?"
-            calls = [row[index] for row in table.first_rows if not is_missing(row[index])]
-            paired = len(twins) > 1 or role(following)[0] == "height" or not clean(following)
-            short = calls and all(re.fullmatch(r"[0-9]{1,2}([.,][0-9])?|[A-Z]", clean(call)) for call in calls)
-            if re.search(r"[^\W_]", _stem(heading)) and ((paired and short) or holds_genotypes(table, index)):
-                found = read_marker(_stem(heading) if len(twins) > 1 else heading), "allele"
+        if not found and not meaning and index != names:
+            twin = next(
+                (name for name, group in groups.items() if group is current and name == marker_name(_stem(heading))),
+                None,
+            )
+            if marker := _unfamiliar_marker(table, index) or twin:
+                found = marker, "allele"
+            elif _holds_alleles(table, index):
+                unread.append(clean(heading))
         if found:
             current, meaning = groups.setdefault(found[0], Columns()), found[1]
         if current and meaning in ("allele", "height"):
             (current.alleles if meaning == "allele" else current.heights).append(index)
-        elif not meaning:
+        elif meaning != "other":
             current = None
-            unread.append(index)
+    has_heights = any(group.heights for group in groups.values()) or bool(table.header.columns("height"))
     for marker, group in groups.items():
         while group.heights and len(group.alleles) > len(group.heights) and not clean(cells[group.alleles[-1]]):
             group.alleles.pop()
-        if not group.alleles or any(g.heights for g in groups.values()) and len(group.heights) != len(group.alleles):
+        if not group.alleles or (has_heights and len(group.heights) != len(group.alleles)):
             raise table.error(
-                table.header_line, f"the allele and height columns of {marker} do not pair off. Give each its height."
+                table.header_line,
+                f"the allele and height columns of {marker} do not pair off. Put a Height after each.",
             )
-    return groups, [clean(cells[index]) for index in unread if index != name_column(table)]
+    if not groups:
+        raise table.error(table.header_line, "no column is headed by a marker. Head each with one, such as TH01.")
+    return groups, unread
 
 
 def name_column(table: Table) -> int | None:
@@ -135,7 +156,7 @@ def person_columns(table: Table) -> list[tuple[str, Columns]]:
     for index, heading in enumerate(cells):
         if index == table.header.column("marker") or role(heading)[0] in ("other", "total"):
             continue
-        if people and people[-1][1].alleles[-1] == index - 1 and not holds_genotypes(table, index - 1):
+        if people and people[-1][1].alleles[-1] == index - 1 and not holds_genotypes(table.first_rows, index - 1):
             name, columns = people[-1]
             if not clean(heading) or _stem(heading) in (name, _stem(name)) or clean(heading) == name:
                 if clean(heading) not in ("", name):
@@ -146,7 +167,7 @@ def person_columns(table: Table) -> list[tuple[str, Columns]]:
             people.append((clean(heading), Columns([index])))
     for name, columns in people:
         calls = [row[columns.alleles[0]] for row in table.first_rows if not is_missing(row[columns.alleles[0]])]
-        if len(columns.alleles) == 1 and calls and not holds_genotypes(table, columns.alleles[0]):
+        if len(columns.alleles) == 1 and calls and not holds_genotypes(table.first_rows, columns.alleles[0]):
             raise table.error(
                 table.header_line,
                 f"the column {shown(name)} does not hold genotypes. Give each person two columns under one name, "

@@ -14,6 +14,7 @@ from .cells import (
     is_missing,
     is_off_ladder,
     is_sex_linked,
+    is_total,
     listed,
     read_allele,
     read_marker,
@@ -105,7 +106,7 @@ class FrequencyReader:
             self.table.layout, self._columns
         )
         values: dict[str, Values] = {}
-        numbers, percent = self.table.numbers(), set()
+        numbers, percent = Numbers(), set()
         try:
             for population, marker, label, cell in cells():
                 if is_missing(cell):
@@ -115,7 +116,9 @@ class FrequencyReader:
                     self._totals.setdefault(population, {})[marker] = total or 0
                 elif _STATISTIC.fullmatch(key):
                     self._skipped[clean(label)] = None
-                elif value := numbers.read(clean(cell).removesuffix("%"), self.table.line, f"frequency at {marker}"):
+                elif value := numbers.read(
+                    cell.replace("%", "") if "%" in cell else cell, self.table.line, f"frequency at {marker}"
+                ):
                     percent.add("%" in cell)
                     add_frequency(values.setdefault(population, {}).setdefault(marker, {}), marker, label, value)
             if len(percent) > 1:
@@ -144,6 +147,9 @@ class FrequencyReader:
         columns = dict.fromkeys(given, self.population) or {i: clean(header.cells[i]) for i in header.free_columns()}
         for cells in self.table.rows():
             if all(is_missing(cells[index]) for index in columns):
+                continue
+            if is_total(cells[0]) or is_total(cells[marker]):
+                self._skipped[f"line {self.table.line}"] = None
                 continue
             name = read_marker(cells[marker])
             for index, population in columns.items():
@@ -178,12 +184,11 @@ class FrequencyReader:
             raise BadCell(f"there are two columns for {twice[0]}. Remove one.")
         unheaded = [index for index, cell in enumerate(header.cells) if index > allele and not clean(cell)]
         for cells in self.table.rows():
-            if not any(character.isdigit() for cell in cells[allele + 1 :] for character in cell) and not any(
-                character.isdigit() for character in cells[allele][:1]
-            ):
-                continue
             if role(cells[allele])[0] == "allele":
                 raise BadCell("a second table begins here, with other headings. Give it a sheet or a file of its own.")
+            is_note = not re.search("[0-9]", cells[allele][:1] + "".join(cells[index] for index in columns))
+            if is_note:
+                continue
             if any(re.search("[1-9]", cells[index]) for index in unheaded):
                 raise BadCell("a value stands in a column that has no heading. Head it with its marker.")
             population = self.population if group is None else clean(cells[group])

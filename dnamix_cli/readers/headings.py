@@ -6,8 +6,7 @@ from dataclasses import dataclass
 from enum import Enum
 from functools import lru_cache
 
-from ..case.markers import marker_name
-from .cells import clean, folded, is_marker
+from .cells import clean, folded, is_marker, is_missing, read_marker
 
 _SAMPLE = (
     *("samplename", "sampleid", "sample", "specimenid", "specimenname", "specimen", "samplenumber", "sampleno"),
@@ -65,8 +64,8 @@ def marker_heading(heading: str) -> tuple[str, str] | None:
     suffix = r"[\s_.(\[-]+(?:(allele|height|size|area|rfu|h|a)[\s_.#]*)?([1-9]|[12][0-9]|[abcd])?[)\]]?"
     if (parts := re.fullmatch(f"(.+?){suffix}", clean(heading)[:80], re.IGNORECASE)) and is_marker(parts[1]):
         kind = {"height": "height", "rfu": "height", "h": "height", "size": "other", "area": "other"}
-        return marker_name(parts[1]), kind.get((parts[2] or "").lower(), "allele")
-    return (marker_name(heading), "allele") if is_marker(heading) else None
+        return read_marker(parts[1]), kind.get((parts[2] or "").lower(), "allele")
+    return (read_marker(heading), "allele") if is_marker(heading) else None
 
 
 @dataclass(frozen=True)
@@ -115,8 +114,10 @@ def recognise(header: Header, below: Sequence[Sequence[str]]) -> Layout | None:
         if free and not header.columns("height") and any(is_marker(row[marker]) for row in below if row[marker:]):
             return Layout.FREQUENCY_ROWS if _are_alleles(free) and _sparse_or_small(below) else Layout.PERSON_COLUMNS
         return None
+    if named and alleles and not header.columns("sample") and not header.columns("height"):
+        return Layout.FREQUENCY_COLUMNS
     if alleles[:1] and alleles[0] < min(header.free_columns(), default=0) and not header.columns("sample"):
-        if named or any(_are_alleles(row[alleles[0] : alleles[0] + 1]) for row in below[:2]):
+        if any(_are_alleles(row[alleles[0] : alleles[0] + 1]) for row in below[:2]):
             return None if header.columns("height") else Layout.FREQUENCY_COLUMNS
         return None
     if named and not header.columns("sample") and named[0] == 1:
@@ -125,7 +126,21 @@ def recognise(header: Header, below: Sequence[Sequence[str]]) -> Layout | None:
             return Layout.FREQUENCY_COLUMNS
     if named and (header.columns("sample") or len({marker_heading(header.cells[index]) for index in named}) > 1):
         return Layout.SAMPLE_ROWS
+    if (
+        header.columns("sample")
+        and below
+        and any(holds_genotypes(below, index) for index in header.free_columns()[:50])
+    ):
+        return Layout.SAMPLE_ROWS
     return None
+
+
+def holds_genotypes(rows: Sequence[Sequence[str]], column: int) -> bool:
+    """Whether a column has cells such as 14,18, and not single alleles such as 9,3."""
+    cells = [clean(row[column]) for row in rows if column < len(row) and not is_missing(row[column])]
+    allele = r"([0-9]{1,2}(\.[0-9])?(_[0-9_.]+)?|[A-Z])"
+    pairs = [cell for cell in cells if re.fullmatch(rf"{allele} ?[,/;| ] ?{allele}", cell)]
+    return sum(not re.fullmatch(r"[0-9]+,[0-4]0*", cell) for cell in pairs) > len(cells) / 3
 
 
 def _are_alleles(cells: Sequence[str]) -> bool:

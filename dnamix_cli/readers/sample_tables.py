@@ -5,15 +5,18 @@ from collections.abc import Iterator, Sequence
 
 from .cells import (
     BadCell,
+    Numbers,
     clean,
+    folded,
     is_missing,
+    is_total,
     listed,
     read_allele,
     read_marker,
 )
-from .columns import Columns, holds_genotypes, marker_columns, name_column, numbered_columns, person_columns
+from .columns import Columns, marker_columns, name_column, numbered_columns, person_columns
 from .contents import Sample
-from .headings import Layout, role
+from .headings import Layout, holds_genotypes, role
 from .samples import BadRow, Calls, build_sample, split_allele_rows, split_marker_rows
 from .tables import Table
 
@@ -23,7 +26,7 @@ class SampleReader:
 
     def __init__(self, table: Table) -> None:
         self.table = table
-        self.numbers = table.numbers()
+        self.numbers = Numbers()
         self.skipped: set[int] = set()
         self._unread: list[str] = []
         self._name = name_column(table)
@@ -78,9 +81,10 @@ class SampleReader:
                 self.skipped.add(self.table.line)
 
     def marker(self, cells: list[str], column: int, calls: Sequence[int]) -> str | None:
-        if not is_missing(cells[column]):
+        named = folded(cells[column]) and not is_missing(cells[column])
+        if named and not is_total(cells[column]):
             return read_marker(cells[column])
-        if any(read_allele(cells[index]) not in ("", "OL") for index in calls):
+        if not any(map(is_total, cells[: column + 1])) and any(read_allele(cells[i]) not in ("", "OL") for i in calls):
             raise BadCell("the row has alleles and no marker. Fill the marker in on every row.")
         self.skipped.add(self.table.line)
         return None
@@ -100,7 +104,7 @@ class SampleReader:
     def _long_rows(self) -> Iterator[Sample]:
         table, header = self.table, self.table.header
         columns, column, run = numbered_columns(table), header.columns("marker")[0], header.run_column()
-        by_allele = table.layout is Layout.ALLELE_ROWS and not holds_genotypes(table, columns.alleles[0])
+        by_allele = table.layout is Layout.ALLELE_ROWS and not holds_genotypes(table.first_rows, columns.alleles[0])
         free = header.free_columns() + [index for index in header.columns("other") if role(header.cells[index])[1]]
         counts: dict[int, list[tuple[str, str, str]]] = {i: [] for i in free if by_allele and self._name is None}
         groups: dict[tuple[str, str], tuple[list[str], list[Calls]]] = {}

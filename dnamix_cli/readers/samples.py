@@ -27,7 +27,7 @@ class BadRow(Exception):
 
 def is_uncalled(allele: str, marker: str) -> bool:
     """Off the ladder, or one of the marks (0, F, Z) with which a database says that an STR allele is not known."""
-    return is_off_ladder(allele) or (is_str(marker) and (allele == "0" or (len(allele) == 1 and allele.isalpha())))
+    return is_off_ladder(allele) or (is_str(marker) and (allele == "0" or (len(allele) < 12 and allele.isalpha())))
 
 
 def build_sample(name: str, rows: Sequence[Calls], *, has_heights: bool) -> Sample:

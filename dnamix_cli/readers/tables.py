@@ -8,7 +8,7 @@ from itertools import chain, islice
 from pathlib import Path
 
 from ..case.errors import InputError
-from .cells import Numbers, clean, folded, is_missing, shown
+from .cells import clean, folded, is_missing, shown
 from .headings import Header, Layout, recognise, role
 from .limits import COLUMNS, TITLE_ROWS
 
@@ -35,9 +35,6 @@ class Table:
 
     def __post_init__(self) -> None:
         self.line = self.header_line
-
-    def numbers(self) -> Numbers:
-        return Numbers(decimal_marks="" if self.sheet is None else ".")
 
     def error(self, line: int, message: object) -> InputError:
         place = f"line {line}" if self.sheet is None else f"sheet {shown(self.sheet)}, row {line}"

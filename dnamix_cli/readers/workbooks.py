@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from ..case.errors import InputError
-from .cells import clean, shown
+from .cells import StoredNumber, clean, shown
 from .limits import MEGABYTE, UNPACKED_WORKBOOK_BYTES, WORKBOOK_CELLS, WORKBOOK_ROWS
 from .tables import Row, Table, find_table
 
@@ -53,8 +53,8 @@ def _check_archive(data: bytes, path: Path) -> None:
 
 
 def _text(value: object) -> str:
-    if isinstance(value, float) and value.is_integer() and abs(value) < 1e15:
-        return str(int(value))
+    if isinstance(value, float):
+        return str(int(value)) if value.is_integer() and abs(value) < 1e15 else StoredNumber(value)
     return "" if value is None else str(value)
 
 
