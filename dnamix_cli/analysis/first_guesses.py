@@ -8,10 +8,14 @@ from itertools import pairwise
 from ..case.alleles import length, shifted
 from ..case.case import Profile
 from ..case.kit import Kit
+from ..case.settings import Settings
 
 BACK_STUTTER = 0.2
 FORWARD_STUTTER = 0.05
 """A peak is taken for stutter up to these fractions of its neighbours."""
+
+NOISE = 0.05
+"""Under drop-in, a peak does not count up to this fraction of its marker's highest: pull-up reaches as far."""
 
 _MOST_MARKERS_ABSENT = 3
 
@@ -45,7 +49,7 @@ def likely_kits(
 
 
 def least_contributors(
-    replicates: Iterable[Mapping[str, Mapping[str, float]]], known: Sequence[Profile], *, forward_stutter: bool
+    replicates: Iterable[Mapping[str, Mapping[str, float]]], known: Sequence[Profile], settings: Settings
 ) -> tuple[int, str | None]:
     """The people needed for the alleles that are not stutter, and the marker that needs most.
 
@@ -54,9 +58,11 @@ def least_contributors(
     alleles: dict[str, set[str]] = {}
     for replicate in replicates:
         for marker, peaks in replicate.items():
+            noise = NOISE * max(peaks.values(), default=0) * (settings.drop_in_at(marker)[0] > 0)
             for allele, height in peaks.items():
                 above, below = (peaks.get(shifted(allele, step) or "", 0) for step in (1, -1))
-                if height > BACK_STUTTER * above + FORWARD_STUTTER * forward_stutter * below:
+                back, forward = BACK_STUTTER * settings.back_stutter, FORWARD_STUTTER * settings.forward_stutter
+                if height > max(noise, back * above + forward * below):
                     alleles.setdefault(marker, set()).add(allele)
     needs = {}
     for marker in sorted(alleles):

@@ -224,10 +224,7 @@ class Interview:
     def _hypotheses(self, trial: Case, known: list[str], suspect: str | None) -> dict[str, Any]:
         trace = trial.traces["stain"]
         replicates = ({marker: peaks} for marker in trial.markers for peaks in trace.observed(marker).values())
-        forward = trial.settings.forward_stutter
-        least, marker = least_contributors(
-            replicates, [trial.profiles[name] for name in known], forward_stutter=forward
-        )
+        least, marker = least_contributors(replicates, [trial.profiles[name] for name in known], trial.settings)
         reason = f"By its alleles at {marker} that are not stutter, the trace needs at least {least}." if marker else ""
         number, named = self.contributors, len(known) + bool(suspect)
         if number is None:

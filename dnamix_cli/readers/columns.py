@@ -154,7 +154,10 @@ def person_columns(table: Table) -> list[tuple[str, Columns]]:
     people: list[tuple[str, Columns]] = []
     cells = table.header.cells
     for index, heading in enumerate(cells):
-        if index == table.header.column("marker") or role(heading)[0] in ("other", "total"):
+        twinned = heading in (*cells[index - 1 : index], *cells[index + 1 : index + 2]) or holds_genotypes(
+            table.first_rows, index
+        )
+        if index == table.header.column("marker") or (role(heading)[0] in ("other", "total") and not twinned):
             continue
         if people and people[-1][1].alleles[-1] == index - 1 and not holds_genotypes(table.first_rows, index - 1):
             name, columns = people[-1]

@@ -26,7 +26,19 @@ _ROLES = {
     "other": "(peak)?(size|area)(bp)?|bp|dye|colou?r|datapoint|panel|kit|(allele)?comments?|remarks?|notes?|mutation"
     "|run(name)?|gq|ado|ud|ae|os|bin|phr|lph|spu|an|bd|cc|ovl|quality|score|flags?|x|unnamed|index|row|date|sex",
 }
-_SHORT = {"a": "allele", "al": "allele", "h": "height", "s": "other"}
+_NUMBERED = (
+    "size",
+    "area",
+    "peaksize",
+    "peakarea",
+    "datapoint",
+    "mutation",
+    "comment",
+    "allelecomment",
+    "ud",
+    "unnamed",
+)
+_SHORT = {"a": "allele", "al": "allele", "h": "height", "s": "size"}
 
 
 class Layout(Enum):
@@ -53,9 +65,18 @@ def role(heading: str) -> tuple[str, int | None]:
         return "", None
     word, number = parts[1] + parts[3], int(parts[2]) if parts[2] else None
     for name, pattern in _ROLES.items():
-        if re.fullmatch(pattern, word) and (number is None or name in ("allele", "height", "other")):
+        if re.fullmatch(pattern, word) and (number is None or name in ("allele", "height") or word in _NUMBERED):
             return name, number
-    return (_SHORT[word], number) if word in _SHORT and number and not parts[3] else ("", None)
+    return "", None
+
+
+def spelt_out(cells: Sequence[str]) -> list[str]:
+    """A1, A2, H1, H2 as Allele 1 and so on. Unless they count from 1, they are people's names."""
+    short = [re.fullmatch(r"(a|al|h|s)([0-9]{1,3})", folded(cell)) for cell in cells]
+    numbers = sorted(int(match[2]) for match in short if match and _SHORT[match[1]] == "allele")
+    if len(numbers) < 2 or numbers != list(range(1, len(numbers) + 1)):
+        return list(cells)
+    return [f"{_SHORT[match[1]]} {match[2]}" if match else cell for match, cell in zip(short, cells, strict=True)]
 
 
 @lru_cache(maxsize=4096)
@@ -112,7 +133,10 @@ def recognise(header: Header, below: Sequence[Sequence[str]]) -> Layout | None:
                 return Layout.FREQUENCY_LIST
             return Layout.FREQUENCY_LIST if _hold_frequencies(header.free_columns(), below) else Layout.ALLELE_ROWS
         if free and not header.columns("height") and any(is_marker(row[marker]) for row in below if row[marker:]):
-            return Layout.FREQUENCY_ROWS if _are_alleles(free) and _sparse_or_small(below) else Layout.PERSON_COLUMNS
+            first = header.free_columns()[0]
+            twin = clean(header.cells[first + 1]) if header.cells[first + 1 :] else "?"
+            paired = twin in ("", clean(free[0])) or all(holds_genotypes(below, i) for i in header.free_columns())
+            return Layout.FREQUENCY_ROWS if _are_alleles(free) and not paired else Layout.PERSON_COLUMNS
         return None
     if named and alleles and not header.columns("sample") and not header.columns("height"):
         return Layout.FREQUENCY_COLUMNS
@@ -121,8 +145,8 @@ def recognise(header: Header, below: Sequence[Sequence[str]]) -> Layout | None:
             return None if header.columns("height") else Layout.FREQUENCY_COLUMNS
         return None
     if named and not header.columns("sample") and named[0] == 1:
-        first = [row[0] for row in below if clean(row[0])]
-        if _are_alleles(first[:5]) and _sparse_or_small(below) and not header.columns("height"):
+        labels = [row[0] for row in below if clean(row[0])]
+        if _are_alleles(labels[:5]) and _sparse_or_small(below) and not header.columns("height"):
             return Layout.FREQUENCY_COLUMNS
     if named and (header.columns("sample") or len({marker_heading(header.cells[index]) for index in named}) > 1):
         return Layout.SAMPLE_ROWS

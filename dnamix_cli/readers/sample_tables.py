@@ -16,7 +16,7 @@ from .cells import (
 )
 from .columns import Columns, marker_columns, name_column, numbered_columns, person_columns
 from .contents import Sample
-from .headings import Layout, holds_genotypes, role
+from .headings import Layout, holds_genotypes
 from .samples import BadRow, Calls, build_sample, split_allele_rows, split_marker_rows
 from .tables import Table
 
@@ -105,7 +105,7 @@ class SampleReader:
         table, header = self.table, self.table.header
         columns, column, run = numbered_columns(table), header.columns("marker")[0], header.run_column()
         by_allele = table.layout is Layout.ALLELE_ROWS and not holds_genotypes(table.first_rows, columns.alleles[0])
-        free = header.free_columns() + [index for index in header.columns("other") if role(header.cells[index])[1]]
+        free = header.free_columns()
         counts: dict[int, list[tuple[str, str, str]]] = {i: [] for i in free if by_allele and self._name is None}
         groups: dict[tuple[str, str], tuple[list[str], list[Calls]]] = {}
         previous, block = None, 0

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Container, Iterable, Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 from .cells import BadCell, as_genotype, is_off_ladder, is_str, listed, shown
@@ -132,16 +133,29 @@ def split_allele_rows(rows: Sequence[Calls]) -> list[list[Calls]]:
             runs.append([])
         runs[-1].append(row)
         by_marker.setdefault(row.marker, []).append(row)
-    if len(runs) > len(by_marker) and (parts := _cut_at_repeats([_joined(run) for run in runs])):
-        calls = Counter((row.marker, a) for part in parts for row in part for a in set(row.alleles))
-        again = {marker for (marker, allele), count in calls.items() if count > 1 and not is_off_ladder(allele)}
-        grouped, measured = len(runs) < len(rows), rows[0].heights is not None
-        second = sorted(map(len, parts))[-2]
-        if (grouped and second >= 5) or (again and measured and (grouped or 2 * len(again) > len(by_marker))):
-            return parts
-        if grouped and not measured and any(len(group) > 3 for group in by_marker.values()):
+    if len(runs) > len(by_marker):
+        parts = _cut_at_repeats([_joined(run) for run in runs])
+        if parts and _are_samples(parts):
             return parts
     return [[_joined(group) for group in by_marker.values()]]
+
+
+def _are_samples(parts: Sequence[Sequence[Calls]]) -> bool:
+    """Whether these are whole samples, and not the pieces of one whose rows were sorted or shuffled."""
+    rows = [row for part in parts for row in part]
+    fullest = max(parts, key=len)
+    places = {row.marker: place for place, row in enumerate(fullest)}
+    calls = Counter((row.marker, allele) for row in rows for allele in set(row.alleles) if not is_off_ladder(allele))
+    # A profile's rows repeat the allele of a homozygote, but a trace's rows seldom repeat one.
+    again = {marker for (marker, _), count in calls.items() if count > 1 and rows[0].heights is not None}
+    if 2 * len(again) > len(places):
+        return True
+    in_order = all(places[a.marker] < places[b.marker] for part in parts for a, b in pairwise(part))
+    grouped = 4 * sum(len(row.alleles) > 1 for row in rows) >= len(rows)
+    crowded = (
+        rows[0].heights is None and Counter(row.marker for row in rows for _ in row.alleles).most_common(1)[0][1] > 3
+    )
+    return in_order and grouped and (bool(again) or crowded or min(map(len, parts)) >= 5)
 
 
 def fresh_name(name: str, number: int, taken: Container[str]) -> str:

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from ..case.errors import InputError
 from .cells import clean, folded, is_missing, shown
-from .headings import Header, Layout, recognise, role
+from .headings import Header, Layout, recognise, role, spelt_out
 from .limits import COLUMNS, TITLE_ROWS
 
 Row = tuple[int, list[str]]
@@ -108,6 +108,7 @@ def find_table(rows: Iterator[Row], path: Path, sheet: str | None = None) -> Tab
         if len(cells) < 2:
             continue
         below = [row for _, row in head[index + 1 : index + 1 + PEEKED_ROWS]]
+        cells = spelt_out(cells)
         if layout := recognise(Header(cells), below):
             if layout is Layout.SAMPLE_ROWS and folded(cells[-1]) and below:
                 # The last marker's pair of columns has one heading, and the empty cell after it may be gone.
