@@ -1,0 +1,125 @@
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from ..case import Case, InputError, NoResultError
+from .batch import FILE, chosen_workers, refuse_failures, scheduler_option
+from .options import format_option, jobs_option, memory_option, seed_option, show
+
+if TYPE_CHECKING:
+    from ..analysis.trial import Trial
+    from ..readers.study import Study
+
+PDF = "validation.pdf"
+
+
+def _question(trial: "Trial") -> dict[str, Any]:
+    """No path enters it, so that a study can be moved, and other samples added, with no result lost."""
+    from ..output.casefile import case_document
+
+    mixture = trial.mixture
+    people = {"donors": mixture.donors, "others": mixture.others}
+    return vars(trial) | {"mixture": case_document(mixture.case), "settings": repr(mixture.case.settings), **people}
+
+
+def _first_case(study: "Study", others: int, seed: int) -> Case:
+    """Where no sample can be read, the fault is most likely common to all, and is told once."""
+    errors = []
+    for truth in study.truths:
+        try:
+            return study.mixture(truth, others=others, seed=seed).case
+        except InputError as error:
+            errors.append(error)
+    raise errors[0]
+
+
+@click.command("validate")
+@click.argument("exports", metavar="EXPORT...", nargs=-1, required=True, type=FILE)
+@click.option("--profiles", metavar="FILE", required=True, type=FILE, help="The donors' profiles.")
+@click.option("--truth", metavar="FILE", required=True, type=FILE, help="CSV: sample,donors[,amount,ratio,group].")
+@click.option("--template", metavar="CASE", required=True, type=FILE, help="For frequencies, kit, thresholds, model.")
+@click.option("--out", metavar="DIR", required=True, type=FILE, help="For the CSV files and the PDF; it resumes here.")
+@click.option(
+    "-n",
+    "--non-donors",
+    "count",
+    type=click.IntRange(0, 100_000),
+    default=10,
+    show_default=True,
+    help="For each sample.",
+)
+@click.option(
+    "--non-donors-from",
+    type=click.Choice(["frequencies", "profiles"]),
+    default="frequencies",
+    show_default=True,
+    help="Simulate them, or draw them from the other profiles.",
+)
+@click.option("--wrong-number", is_flag=True, help="Also assume one contributor too few, and one too many.")
+@click.option("--deconvolve", is_flag=True, help="Also measure the accuracy of the deconvolution.")
+@seed_option
+@scheduler_option
+@jobs_option
+@memory_option
+@format_option
+def command(
+    exports: Sequence[Path],
+    profiles: Path,
+    truth: Path,
+    template: Path,
+    out: Path,
+    scheduler: str | None,
+    jobs: int | None,
+    max_memory: int | None,
+    format: str,
+    **options: Any,
+) -> None:
+    """LRs for the donors and non-donors of mixtures whose truth is known, and how well they tell the two apart.
+
+    It runs as a batch: a sample that fails does not stop the others, and the same command goes on where it was stopped.
+
+    \b
+    Example:
+      dnamix validate plate*.txt --profiles donors.csv --truth truth.csv --template lab.yaml --out study
+    """
+    from ..analysis.validate import validate
+    from ..output.progress import progress_bar
+    from ..output.provenance import provenance
+    from ..output.store import ResultFolder
+    from ..output.validation import CSV_FILES, csv_files, validation_view
+    from ..readers.study import Study
+
+    workers = chosen_workers(jobs, max_memory, scheduler)
+    study, seed = Study(exports, profiles, truth, template), options["seed"]
+    others = options["count"] if options["non_donors_from"] == "profiles" else 0
+    case = _first_case(study, others, seed)
+    inputs = study.inputs | dict(case.sources)
+    store = ResultFolder(out, _question, inputs, code=["analysis/trial.py", "analysis/deconvolve.py"])
+    store.clear_summaries([*CSV_FILES, PDF])
+    with progress_bar() as progress:
+        result = validate(
+            study.truths,
+            partial(study.mixture, others=others, seed=seed),
+            workers,
+            simulated=options["count"] - others,
+            seed=seed,
+            wrong_number=options["wrong_number"],
+            deconvolve=options["deconvolve"],
+            store=store,
+            progress=progress,
+        )
+    view = validation_view(result, [*study.warnings, *store.warnings(outcome.name for outcome in result.outcomes)])
+    store.save_summaries(csv_files(result))
+    if result.rows():
+        from ..output.validation_pdf import validation_pdf
+
+        store.save_summaries({PDF: validation_pdf(result, view, case, provenance("validate", options, inputs))})
+    blocks = [*view.blocks, f"The CSV files{f' and {PDF}' * bool(result.rows())} are in {out}."]
+    show(replace(view, blocks=blocks, inputs=inputs, failure=""), format, "validate", options)
+    refuse_failures(result.outcomes, "analyses")
+    if view.failure:
+        raise NoResultError(view.failure)

@@ -1,0 +1,203 @@
+"""Headings, paragraphs, tables and figures, laid out as a PDF. All text is plain text, and can be selected."""
+
+import io
+import re
+import unicodedata
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+from typing import Any
+from xml.sax.saxutils import escape
+
+import matplotlib
+from matplotlib.figure import Figure
+from reportlab import platypus
+from reportlab.lib import colors
+from reportlab.lib.enums import TA_RIGHT
+from reportlab.lib.pagesizes import A4
+from reportlab.lib.styles import ParagraphStyle
+from reportlab.lib.utils import ImageReader
+from reportlab.pdfbase import pdfmetrics
+from reportlab.pdfbase.ttfonts import TTFont
+from reportlab.pdfgen.canvas import Canvas
+
+from ..version import __version__
+from .text import printable
+from .view import Table, cell_text
+
+REGULAR, BOLD = "DejaVuSans", "DejaVuSans-Bold"
+MARGIN = 56
+WIDTH = A4[0] - 2 * MARGIN - 12
+"""In points, inside the frame's own padding."""
+
+_CELL_SIZE, _CELL_PADDING = 8, 4
+_INK, _SHADE = colors.HexColor("#1f3550"), colors.HexColor("#eef2f6")
+_NUMBER = re.compile(r"([-+<>]? ?([0-9][0-9.,]*(e[-+]?[0-9]+)?%?|inf)( \([0-9.]+%\))?)?")
+
+
+@dataclass(frozen=True)
+class Heading:
+    text: str
+
+
+@dataclass(frozen=True)
+class Finding:
+    """A paragraph that stands out."""
+
+    text: str
+
+
+@dataclass(frozen=True)
+class Picture:
+    figure: Figure
+    caption: str = ""
+
+
+Block = Heading | Finding | Picture | Table | str
+
+
+@cache
+def _glyphs(font: str) -> frozenset[int]:
+    loaded: Any = TTFont(font, Path(matplotlib.get_data_path()) / "fonts" / "ttf" / f"{font}.ttf")
+    pdfmetrics.registerFont(loaded)
+    return frozenset(loaded.face.charToGlyph)
+
+
+def _is_drawn(character: str, font: str = REGULAR) -> bool:
+    """The font has Hebrew and Arabic, but they would come out from left to right."""
+    return character == "\n" or (
+        ord(character) in _glyphs(font) and unicodedata.bidirectional(character) not in ("R", "AL")
+    )
+
+
+def _plain(text: str) -> str:
+    text = unicodedata.normalize("NFC", printable(text, lines=True))
+    return "".join(character if _is_drawn(character) else f"[U+{ord(character):04X}]" for character in text)
+
+
+def font_warnings(text: str) -> list[str]:
+    if missing := sorted({c for c in unicodedata.normalize("NFC", printable(text)) if not _is_drawn(c)}):
+        return [f"The PDF cannot draw {' '.join(missing[:20])}, and gives the Unicode number of each instead."]
+    return []
+
+
+def _paragraph(text: str, size: float = 9.5, font: str = REGULAR, **style: Any) -> platypus.Paragraph:
+    text = _plain(text)
+    font = font if all(_is_drawn(character, font) for character in text) else REGULAR
+    _glyphs(font)
+    made = ParagraphStyle("", fontName=font, fontSize=size, leading=1.35 * size, **style)
+    return platypus.Paragraph(escape(text).replace("\n", "<br/>"), made)
+
+
+def _widths(columns: Sequence[str], rows: Sequence[Sequence[str]]) -> list[float]:
+    """Each column as wide as its text. Where they do not fit, headings are wrapped, and then the widest columns."""
+
+    def width(texts: Sequence[str], font: str) -> float:
+        _glyphs(font)
+        widths = (pdfmetrics.stringWidth(line, font, _CELL_SIZE) for text in texts for line in _plain(text).split("\n"))
+        return max(widths, default=0) + 2 * _CELL_PADDING + 1
+
+    bodies = [width([row[index] for row in rows], REGULAR) for index in range(len(columns))]
+    full = [max(body, width([column], BOLD)) for body, column in zip(bodies, columns, strict=True)]
+    if sum(full) <= WIDTH:
+        return [w + min(14, (WIDTH - sum(full)) / len(full)) for w in full]
+    least = [max(body, width(column.split(), BOLD)) for body, column in zip(bodies, columns, strict=True)]
+    if (spare := WIDTH - sum(least)) >= 0:
+        return [low + (high - low) * spare / (sum(full) - sum(least)) for low, high in zip(least, full, strict=True)]
+    cap = max((WIDTH - sum(sorted(least)[:kept])) / (len(least) - kept) for kept in range(len(least)))
+    return [min(w, cap) for w in least]
+
+
+def _table(table: Table) -> list[Any]:
+    rows = [[cell_text(cell) for cell in row] for row in table.rows]
+    numeric = [i > 0 and all(_NUMBER.fullmatch(row[i]) for row in rows) for i in range(len(table.columns))]
+    headed = any(table.columns)
+
+    def cells(row: Sequence[str], font: str) -> list[platypus.Paragraph]:
+        sides = (TA_RIGHT if right and headed else 0 for right in numeric)
+        return [_paragraph(text, _CELL_SIZE, font, alignment=side) for text, side in zip(row, sides, strict=True)]
+
+    whole = (0, 0), (-1, -1)
+    style: list[Any] = [("VALIGN", *whole, "TOP"), ("FONTNAME", *whole, REGULAR)]
+    style += [(f"{side}PADDING", *whole, _CELL_PADDING) for side in ("LEFT", "RIGHT")]
+    style += [(f"{side}PADDING", *whole, 1.5) for side in ("TOP", "BOTTOM")]
+    style += [("ROWBACKGROUNDS", (0, int(headed)), (-1, -1), [_SHADE, colors.white])]
+    style += [("LINEBELOW", (0, 0), (-1, 0), 0.6, _INK), ("VALIGN", (0, 0), (-1, 0), "BOTTOM")] * headed
+    data = [cells(table.columns, BOLD)] * headed + [cells(row, REGULAR) for row in rows]
+    parts: list[Any] = [_paragraph(table.title, 9.5, BOLD, spaceBefore=6, spaceAfter=3)] if table.title else []
+    if data:
+        widths = _widths(table.columns, rows)
+        parts.append(platypus.Table(data, widths, style=style, repeatRows=int(headed), hAlign="LEFT", splitInRow=1))
+    if table.note:
+        parts.append(_paragraph(table.note, 8, spaceBefore=3, textColor=colors.dimgrey))
+    return [*parts, platypus.Spacer(0, 8)]
+
+
+def _picture(picture: Picture) -> list[Any]:
+    image = io.BytesIO()
+    picture.figure.savefig(image, format="png", dpi=200)
+    pixels = ImageReader(image).getSize()
+    scale = min(72 / 200, WIDTH / pixels[0], (A4[1] - 2 * MARGIN - 110) / pixels[1])
+    drawn = platypus.Image(io.BytesIO(image.getvalue()), pixels[0] * scale, pixels[1] * scale)
+    return [drawn, _paragraph(picture.caption, 8, spaceBefore=2, spaceAfter=10, textColor=colors.dimgrey)]
+
+
+def _flowables(block: Block) -> list[Any]:
+    if isinstance(block, Heading):
+        return [_paragraph(block.text, 13, BOLD, spaceBefore=12, spaceAfter=6, textColor=_INK)]
+    if isinstance(block, Finding):
+        return [_paragraph(block.text, 10.5, backColor=_SHADE, borderPadding=6, spaceBefore=10, spaceAfter=14)]
+    if isinstance(block, Picture):
+        return _picture(block)
+    return _table(block) if isinstance(block, Table) else [_paragraph(block, spaceAfter=6)]
+
+
+def _story(title: str, blocks: Sequence[Block]) -> list[Any]:
+    """A heading stays with what follows it, and a short table or a figure on one page with its caption."""
+    story: list[Any] = [_paragraph(title, 17, BOLD, spaceAfter=8, textColor=_INK)]
+    waiting: list[Any] = []
+    for block in blocks:
+        waiting += _flowables(block)
+        if isinstance(block, Heading):
+            continue
+        height = sum(part.wrap(WIDTH, A4[1])[1] for part in waiting)
+        whole = isinstance(block, Picture) or height < 0.3 * A4[1]
+        story += [platypus.KeepTogether(waiting)] if whole else [platypus.CondPageBreak(130), *waiting]
+        waiting = []
+    return story + waiting
+
+
+def pdf_bytes(title: str, blocks: Sequence[Block]) -> bytes:
+    """It holds no date of its own, so that the same result gives the same bytes."""
+    label = _plain(title).replace("\n", " ")
+    while pdfmetrics.stringWidth(label, REGULAR, 7.5) > WIDTH - 150:
+        label = label[: min(len(label), 200) - 2] + "…"
+
+    class Numbered(Canvas):
+        """Holds the pages back until it is known how many there are."""
+
+        def __init__(self, *arguments: Any, **options: Any) -> None:
+            super().__init__(*arguments, **options)
+            self.held: list[dict[str, Any]] = []
+
+        def showPage(self) -> None:
+            self.held.append(dict(vars(self)))
+            self._startPage()  # type: ignore[attr-defined]
+
+        def save(self) -> None:
+            for number, page in enumerate(self.held, 1):
+                vars(self).update(page)
+                self.setFont(REGULAR, 7.5)
+                self.setFillColor(colors.dimgrey)
+                self.drawString(MARGIN + 6, 32, label)
+                self.drawRightString(MARGIN + 6 + WIDTH, 32, f"dnamix {__version__}, page {number} of {len(self.held)}")
+                super().showPage()
+            super().save()
+
+    content = io.BytesIO()
+    margins: dict[str, Any] = dict.fromkeys(("leftMargin", "rightMargin", "topMargin", "bottomMargin"), MARGIN)
+    facts: dict[str, Any] = {"title": label, "author": "", "subject": "", "creator": f"dnamix {__version__}"}
+    page = platypus.SimpleDocTemplate(content, pagesize=A4, invariant=True, initialFontName=REGULAR, **margins, **facts)
+    page.build(_story(title, blocks), canvasmaker=Numbered)
+    return content.getvalue()
