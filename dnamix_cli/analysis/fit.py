@@ -92,7 +92,7 @@ def _by_marker(problem: Problem, blocks: Sequence[float], totals: dict[str, floa
 
 def _unexplained(maximum: Maximum) -> dict[str, tuple[str, ...]]:
     network = compile_problem(maximum.problem).network
-    _, typed_shapes = network.shapes.loads(maximum.values)
+    typed_shapes = network.shapes.loads(maximum.values)[1][0]
     found: dict[str, set[str]] = {}
     for block, value in zip(network.blocks, maximum.blocks, strict=True):
         for cell in (cell for cells in block.cells for cell in cells) if value == -math.inf else ():

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Literal
 
+from .calibration import Calibration
 from .frozen import Frozen
 
 SHAREABLE = ("rho", "eta", "mu", "sigma", "xi", "xi_forward", "beta", "phi")
@@ -25,10 +26,14 @@ class Settings(Frozen):
     minimum_frequency: float = 0.0
     silent_frequency: float = 0.0
     shared: tuple[str, ...] = ()
+    calibration: Calibration | None = None
+    """It has its own drop-in, in place of the two settings above."""
 
     def drop_in_at(self, marker: str) -> tuple[float, float]:
-        """The probability and the rate."""
-        return self.drop_in_probability.get(marker, 0.0), self.drop_in_rate.get(marker, 0.01)
+        """The probability and the rate of the plain model's drop-in."""
+        return 0.0 if self.calibration else self.drop_in_probability.get(marker, 0.0), self.drop_in_rate.get(
+            marker, 0.01
+        )
 
     def theta_at(self, marker: str) -> float:
         return self.theta.get(marker, 0.0)

@@ -63,7 +63,7 @@ def _solve_scales(network: Network) -> tuple[np.ndarray, np.ndarray, list[int]]:
             table[unused[0]], pivots[column] = pivot, unused[0]
     if np.abs(np.delete(table[:, -1], list(pivots.values()))).max(initial=0) > 1e-5:
         raise InputError(
-            f"{case.label}: hypotheses.{network.hypothesis.name}.fixed: the values of rho, eta, mu and sigma contradict "
+            f"{case.label}: hypotheses.{network.hypothesis.name}.fixed: rho, eta, mu and sigma contradict "
             "each other or model.shared, given that mu = rho * eta and sigma = 1 / sqrt(rho). Fix fewer of them."
         )
     free = [column for column in range(3 * count) if column not in pivots]

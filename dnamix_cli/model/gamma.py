@@ -50,9 +50,11 @@ def _log_below_by_series(shape: np.ndarray, x: Number) -> np.ndarray:
 
 def log_below(shape: np.ndarray, x: Number) -> np.ndarray:
     """log P(height < x)"""
-    if len(shape) > 1500 and isinstance(x, float) and x <= SERIES_LIMIT:
-        parts = [_log_below_by_series(shape[start : start + CHUNK], x) for start in range(0, len(shape), CHUNK)]
-        return np.concatenate(parts)
+    if len(shape) > 1000 and np.max(x) <= SERIES_LIMIT:
+        chunks = [slice(start, start + CHUNK) for start in range(0, len(shape), CHUNK)]
+        return np.concatenate(
+            [_log_below_by_series(shape[c], x[c] if isinstance(x, np.ndarray) else x) for c in chunks]
+        )
     plain = gammainc(shape, x)
     result = np.log(np.maximum(plain, TINY))
     if (lost := plain < TINY).any():

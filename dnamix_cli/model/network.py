@@ -10,10 +10,11 @@ import numpy as np
 from ..case import Case, Hypothesis, Trace
 from ..engine.chain import Alarm, Chain, Step, schedule
 from ..engine.cost import Cost, cost
+from .emission import emission
 from .parameters import fixed_values
 from .positions import Place, Positions, Route, positions
 from .readings import Kind, Reading, log_drop_in
-from .shapes import REFERENCE_SIZE, SIZE_UNIT, SLOTS, Shapes, Source
+from .shapes import SLOTS, Shapes, Source, source
 from .urn import Urn
 
 
@@ -94,6 +95,7 @@ class Network:
         self._fixed = [fixed_values(case, hypothesis, trace.name) for trace in self.traces]
         self.present = np.array([[fixed.phi.get(name) != 0 for name in self.people] for fixed in self._fixed])
         """[trace, person]: who may have a share."""
+        self.emission = emission(case.settings.calibration)
         self._cell_traces: list[int] = []
         self._sources: list[list[Source]] = []
         self._typed: list[np.ndarray] = []
@@ -102,7 +104,7 @@ class Network:
             block for marker in case.markers for block in self._marker_blocks(positions(case, marker, pooled=pooled))
         ]
         typed = np.array(self._typed).reshape(-1, len(self.people), SLOTS)
-        self.shapes = Shapes(self._cell_traces, self._sources, typed)
+        self.shapes = Shapes(self._cell_traces, self._sources, typed, self.emission.forms)
 
     @cached_property
     def peaks(self) -> np.ndarray:
@@ -185,19 +187,10 @@ class Network:
         typed = np.zeros((len(self.people), SLOTS))
         typed[:, : len(alleles)] = counts.take(alleles, axis=1)
         self._typed.append(typed)
-        self._sources.append([self._source(where, allele, place.sources[allele]) for allele in alleles])
+        self._sources.append([source(self.case, where, allele, place.sources[allele]) for allele in alleles])
         self._cell_traces.append(trace)
         readings = (self._reading(where, place, self.traces[trace], name, heights) for name, heights in peaks.items())
         return Cell(len(self._typed) - 1, trace, place, tuple(reading for reading in readings if reading))
-
-    def _source(self, where: Positions, allele: int, route: Route) -> Source:
-        size = 0.0
-        if self.case.settings.degradation and self.case.kit:
-            size = (self.case.kit.markers[where.marker].size(where.alleles[allele]) - REFERENCE_SIZE) / SIZE_UNIT
-        if route is Route.OWN:
-            gives = where.gives[allele]
-            return Source(1.0, -float(Route.BACK in gives), -float(Route.FORWARD in gives), size)
-        return Source(0.0, float(route is Route.BACK), float(route is Route.FORWARD), size)
 
     def _reading(
         self, where: Positions, place: Place, trace: Trace, replicate: str, heights: dict[str, float]
@@ -205,8 +198,9 @@ class Network:
         threshold = float(trace.threshold[where.marker])
         probability, rate = self.case.settings.drop_in_at(where.marker)
         chance = probability * sum(where.frequencies[a] for a, route in place.sources.items() if route is Route.OWN)
+        stray = lab.markers[where.marker].drop_in if (lab := self.case.settings.calibration) else 0.0
         if place.name not in heights:
-            return Reading(replicate, Kind.BELOW, threshold, math.log1p(-chance) if self._predictive else 0.0)
+            return Reading(replicate, Kind.BELOW, threshold, math.log1p(-chance) if self._predictive else 0.0, stray)
         if trace.excludes(where.marker, place.name):
             return None
         kind, level = Kind.HEIGHT, float(heights[place.name])
@@ -214,4 +208,4 @@ class Network:
             kind, level = Kind.ABOVE, threshold
         elif trace.saturation is not None and level >= trace.saturation:
             kind, level = Kind.ABOVE, float(trace.saturation)
-        return Reading(replicate, kind, level, log_drop_in(kind, level - threshold, chance, rate))
+        return Reading(replicate, kind, level, log_drop_in(kind, level - threshold, chance, rate), stray)

@@ -16,7 +16,7 @@ Values = np.ndarray
 
 
 def fixed_values(case: Case, hypothesis: Hypothesis, trace: str) -> Fixed:
-    """What is fixed for a trace: by the hypothesis, by sharing with another trace, and by the model's options."""
+    """What is fixed for a trace: by the hypothesis, by sharing, by a calibration, and by the model's options."""
     settings = case.settings
     fixed = hypothesis.fixed.get(trace, Fixed())
     for other in hypothesis.fixed.values():
@@ -25,6 +25,8 @@ def fixed_values(case: Case, hypothesis: Hypothesis, trace: str) -> Fixed:
                 fixed = replace(fixed, **{name: getattr(other, name)})
         if "phi" in settings.shared:
             fixed = replace(fixed, phi={**other.phi, **fixed.phi})
+    if lab := settings.calibration:
+        fixed = replace(fixed, **{n: getattr(lab, n) for n in ("xi", "xi_forward") if getattr(fixed, n) is None})
     if 1 - sum(fixed.phi.values()) < SHARE_TOLERANCE * 1e-3:
         fixed = replace(fixed, phi={**dict.fromkeys(hypothesis.people, 0.0), **fixed.phi})
     return replace(

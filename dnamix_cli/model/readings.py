@@ -4,8 +4,6 @@ import math
 from dataclasses import dataclass
 from enum import Enum
 
-import numpy as np
-
 from . import gamma
 
 
@@ -26,21 +24,13 @@ class Reading:
     level: float
     log_at_zero: float
     """The log factor where lambda is 0: that of a drop-in for a peak."""
+    stray: float = 0.0
+    """Under a calibration, the probability of a stray signal here."""
 
     @property
     def log_jacobian(self) -> float:
         """From the density of log(height) to that of the height."""
         return -math.log(self.level) if self.kind is Kind.HEIGHT else 0.0
-
-    def log_factor(self, shape: np.ndarray, eta: float) -> np.ndarray:
-        (empty,) = (shape == 0).nonzero()
-        if len(empty):
-            shape = shape.copy()
-            shape[empty] = 1.0
-        result = LOG_FACTOR[self.kind](shape, self.level / eta)
-        result += self.log_jacobian
-        result[empty] = self.log_at_zero
-        return result
 
 
 def log_drop_in(kind: Kind, excess: float, chance: float, rate: float) -> float:

@@ -9,8 +9,8 @@ from scipy.sparse import csr_array
 from ..engine.lattice import Lattice
 from ..engine.thinning import Level
 from .network import Network
-from .parameters import ETA, Values
-from .readings import SLOPES, Kind, Reading
+from .parameters import ETA, RHO, Values
+from .readings import Kind, Reading
 from .shapes import SLOTS
 
 
@@ -24,7 +24,7 @@ class _Gathered:
 
 
 class _Terms:
-    """A row for each reading of one kind in each window where lambda is above 0."""
+    """A row for each reading of one kind in each of its windows."""
 
     def __init__(
         self, network: Network, gathered: _Gathered, counts: np.ndarray, values: Values, constant: np.ndarray
@@ -40,25 +40,28 @@ class _Terms:
         matrix = csr_array(
             (compact.data.astype(float), columns, compact.indptr), (len(cells), all_cells * (per_cell + 1))
         )
-        live = matrix @ _joined(*network.shapes.loads(values)) > 0
-        if_live, if_empty, levels = np.array([(r.log_jacobian, r.log_at_zero, r.level) for r in gathered.readings]).T
+        # Where the emission model vanishes, the factor is a constant, and needs no row.
+        live = (matrix @ _joined(*network.shapes.loads(values))[0] > 0) | (not network.emission.vanishes)
+        facts = np.array([(r.log_jacobian, r.log_at_zero, r.level, r.stray) for r in gathered.readings])
+        if_live, if_empty, levels, strays = facts.T
         constant += np.bincount(windows, np.where(live, if_live[reading], if_empty[reading]), len(constant))
         rows = np.flatnonzero(live)
         self.matrix = matrix[rows]
         self.transpose = self.matrix.T
-        self.windows, self.levels = windows[rows], levels[reading[rows]]
+        self.windows, self.levels, self.strays = windows[rows], levels[reading[rows]], strays[reading[rows]]
         self.traces = network.shapes.traces[cells[rows]]
 
 
-def _joined(loads: np.ndarray, typed_shapes: np.ndarray) -> np.ndarray:
-    return np.concatenate([loads.reshape(len(loads), -1), typed_shapes[:, None]], axis=1).ravel()
+def _joined(loads: np.ndarray, typed: np.ndarray) -> np.ndarray:
+    """[form, cell and column of `counts`]"""
+    return np.concatenate([loads.reshape(*typed.shape, -1), typed[:, :, None]], axis=2).reshape(len(typed), -1)
 
 
 class Surrogate:
     """`levels` has each block's thinned chain, and `values` is any parameter with the network's pattern of zeros."""
 
     def __init__(self, network: Network, levels: Sequence[Sequence[Level]], values: Values) -> None:
-        self._shapes, self._lattice = network.shapes, Lattice(levels)
+        self._shapes, self._emission, self._lattice = network.shapes, network.emission, Lattice(levels)
         self._constant = np.zeros(self._lattice.windows)
         counts = np.zeros((self._lattice.windows, len(network.people) * SLOTS + 1), np.int8)
         counts[:, -1] = 1
@@ -84,20 +87,25 @@ class Surrogate:
 
     def __call__(self, values: Values) -> tuple[float, Values]:
         """The log-likelihood and its gradient."""
-        loads, typed_shapes = self._shapes.loads(values)
-        joined, eta = _joined(loads, typed_shapes), values[:, ETA]
-        log_factors, slopes = self._constant.copy(), []
+        loads, typed = self._shapes.loads(values)
+        joined, log_factors, derivatives = _joined(loads, typed), self._constant.copy(), []
         for kind, terms in self._terms.items():
-            value, *slope = SLOPES[kind](terms.matrix @ joined, terms.levels / eta.take(terms.traces))
-            log_factors += np.bincount(terms.windows, value, len(log_factors))
-            slopes.append(slope)
+            scales = (values[:, c].take(terms.traces) if len(values) > 1 else values[0, c] for c in (RHO, ETA))
+            forms = [terms.matrix @ form for form in joined]
+            derivatives.append(self._emission.derivatives(kind, terms.levels, terms.strays, forms, *scales))
+            log_factors += np.bincount(terms.windows, derivatives[-1].value, len(log_factors))
         total, posterior = self._lattice.evaluate(log_factors)
-        by_joined, by_log_x = np.zeros_like(joined), np.zeros_like(eta)
-        for terms, (by_lambda, by_level) in zip(self._terms.values(), slopes, strict=True):
+        by_joined, by_logs = np.zeros_like(joined), np.zeros((len(values), 2))
+        for terms, found in zip(self._terms.values(), derivatives, strict=True):
             weights = posterior.take(terms.windows)
-            by_joined += terms.transpose @ (weights * by_lambda)
-            by_log_x += np.bincount(terms.traces, weights * by_level, len(eta))
-        by_cell = by_joined.reshape(len(loads), -1)
-        gradient = self._shapes.gradient(values, by_cell[:, :-1].reshape(loads.shape), by_cell[:, -1])
-        gradient[:, ETA] = -by_log_x / eta
+            by_joined += [terms.transpose @ (weights * by_form) for by_form in found.by_forms]
+            for into, by_log in zip(by_logs.T, (found.by_log_rho, found.by_log_eta), strict=True):
+                into += (
+                    np.bincount(terms.traces, weights * by_log, len(into))
+                    if len(into) > 1
+                    else (weights * by_log).sum()
+                )
+        by_cell = by_joined.reshape(*typed.shape, -1)
+        gradient = self._shapes.gradient(values, by_cell[:, :, :-1].reshape(loads.shape), by_cell[:, :, -1])
+        gradient[:, [RHO, ETA]] += by_logs / values[:, [RHO, ETA]]
         return total, gradient

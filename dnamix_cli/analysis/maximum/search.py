@@ -123,7 +123,7 @@ def explore(problem: Problem, starts: Iterable[Values], runner: Runner, found: I
     return _ranked([*settled, *(replace(climber, gain=0.0) for climber in moving)])
 
 
-def _smaller(problem: Problem) -> Iterable[tuple[int, Problem]]:
+def smaller_problems(problem: Problem) -> Iterable[tuple[int, Problem]]:
     """For each kind of unknown, the problem in which one of that kind has no share."""
     simplices, hypothesis = compile_problem(problem).coordinates.simplices, problem.hypothesis
     present = compile_problem(problem).network.present
@@ -144,7 +144,7 @@ def candidates(problem: Problem, runner: Runner, done: dict[Problem, list[Climbe
         return _ranked([Climber(problem, np.zeros(0), values, None, full_pass(problem, values, runner).log_likelihood)])
     nested: list[Climber] = []
     starts: list[Values] = []
-    for person, smaller in _smaller(problem):
+    for person, smaller in smaller_problems(problem):
         if below := candidates(smaller, runner, done):
             nested += below
             starts += grown_starts(problem, below[0].values, person)

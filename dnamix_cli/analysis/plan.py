@@ -1,0 +1,96 @@
+"""The time and memory that a fit will need, and the paper's tree sizes for the same case."""
+
+from dataclasses import dataclass
+
+from ..case import Case, Hypothesis
+from ..engine.propagation import Keep
+from ..model.positions import positions
+from .fit import independent_traces
+from .maximum.polish import polishing_width
+from .maximum.problem import Problem, compile_problem
+from .maximum.search import exploring_width, smaller_problems
+from .resources import refuse_hopeless
+from .runner import PROCESS_BYTES, Runner
+from .tree_sizes import TREES, tree_sizes
+
+# On the machine of docs/performance.md.
+START_SECONDS = 0.5
+THINNING_SECONDS = 60e-6
+"""For each step."""
+CALL_SECONDS, LATTICE_SECONDS = 0.5e-3, 25e-9
+"""For each evaluation of a lattice, and for each of its transitions."""
+WORKER_BYTES = 25_000_000
+"""What a forked worker does not share with its parent."""
+
+
+@dataclass(frozen=True)
+class Plan:
+    hypothesis: Hypothesis
+    seconds: float
+    """For `dnamix fit -H NAME`, with start-up."""
+    bytes: int
+    least_bytes: int
+    """With one worker, which computes parts of each pass twice."""
+    fits: bool
+    transitions: float
+    """In one pass over all the markers."""
+    tree_sizes: dict[str, int]
+    """Summed over the markers, each with the alleles that a person can carry under the paper's model."""
+    most_alleles: int
+
+
+def _evaluation_seconds(problem: Problem, width: int) -> float:
+    compiled = compile_problem(problem)
+    kept = sum(min(step.transitions, width) for block in compiled.network.blocks for step in block.steps)
+    return CALL_SECONDS + LATTICE_SECONDS * compiled.network.emission.forms**2 * (
+        compiled.needs.transitions if compiled.is_small else kept
+    )
+
+
+def _search_seconds(problem: Problem, counted: set[Problem]) -> float:
+    """Of the problem and those nested in it. The numbers of rounds and evaluations are typical ones."""
+    compiled = compile_problem(problem)
+    if problem in counted or not compiled.coordinates.size:
+        return 0.0
+    counted.add(problem)
+    people, steps = compiled.network.present.any(axis=0).sum(), sum(len(b.steps) for b in compiled.network.blocks)
+    rounds = (2 + people * (1 + 0.6 * (len(problem.classes) - 1))) * len(problem.traces)
+    one = 13 * _evaluation_seconds(problem, exploring_width(compiled.needs.seconds))
+    if not compiled.is_small:
+        one += compiled.needs.seconds + THINNING_SECONDS * steps
+    return rounds * one + sum(_search_seconds(smaller, counted) for _, smaller in smaller_problems(problem))
+
+
+def _seconds(problem: Problem) -> float:
+    compiled = compile_problem(problem)
+    if not compiled.coordinates.size:
+        return compiled.needs.seconds
+    polish = 8 * compiled.needs.seconds + 50 * _evaluation_seconds(problem, polishing_width(compiled))
+    return _search_seconds(problem, set()) + polish
+
+
+def plan(case: Case, hypothesis: Hypothesis | str, *, auxiliary: int = 3, runner: Runner | None = None) -> Plan:
+    """Nothing is computed but the sizes of the tables. `auxiliary` is the paper's N."""
+    hypothesis = case.hypothesis(hypothesis) if isinstance(hypothesis, str) else hypothesis
+    runner = runner or Runner()
+    refuse_hopeless(case, hypothesis, runner)
+    problems = [Problem.of(case, hypothesis, traces) for traces in independent_traces(case, hypothesis)]
+    usual, least, transitions = 0.0, 0.0, 0.0
+    for compiled in map(compile_problem, problems):
+        memory, estimates = compiled.needs.memory, compiled.coordinates.size > 0
+        one = memory[compiled.needs.keep(runner) if estimates else Keep.NOTHING]
+        usual = max(usual, one * max(1, min(runner.jobs, runner.room // max(one, 1))))
+        least = max(least, memory[Keep.CHECKPOINTS if estimates else Keep.NOTHING])
+        transitions += compiled.needs.transitions
+    alleles = [len(positions(case, marker, pooled=False).alleles) for marker in case.markers]
+    sizes = [tree_sizes(count, hypothesis.unknowns, auxiliary) for count in alleles]
+    return Plan(
+        hypothesis,
+        seconds=START_SECONDS + sum(map(_seconds, problems)) / runner.jobs**0.8,
+        bytes=int(PROCESS_BYTES + WORKER_BYTES * (runner.jobs if runner.jobs > 1 else 0) + usual),
+        least_bytes=int(PROCESS_BYTES + least),
+        fits=least <= runner.room,
+        transitions=transitions,
+        tree_sizes={tree: sum(size[tree] for size in sizes) for tree in TREES},
+        most_alleles=max(alleles),
+    )

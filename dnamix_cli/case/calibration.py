@@ -1,0 +1,56 @@
+"""What a laboratory has measured of its own process, on single-source samples."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from .alleles import length
+from .frozen import Frozen
+
+FORMAT_VERSION = 1
+
+
+@dataclass(frozen=True)
+class MarkerCalibration(Frozen):
+    balance: float
+    """The marker's height, relative to the others at the same fragment size."""
+    drop_in: float
+    """The probability that a stray signal is added at any one position."""
+    forward_stutter: float
+    back_stutter: Mapping[str, float]
+    """By allele, the part of it that goes one repeat down."""
+
+    def back_stutter_of(self, allele: str) -> float:
+        """An allele that is not listed has the rate of the listed one nearest in length, or the shorter of two."""
+        if allele in self.back_stutter:
+            return self.back_stutter[allele]
+
+        def repeats(name: str) -> float:
+            whole, extra = length(name) or (0, 0)
+            return whole + extra / 4
+
+        nearest = min(self.back_stutter, key=lambda a: (abs(repeats(a) - repeats(allele)), repeats(a), a), default=None)
+        return 0.0 if nearest is None else self.back_stutter[nearest]
+
+
+@dataclass(frozen=True)
+class Calibration(Frozen):
+    kit: str
+    allele_variance: float
+    """The variance of a height for each RFU of its mean that comes from alleles."""
+    stutter_variance: float
+    """The same for each RFU that comes from stutter."""
+    drop_in_height: float
+    drop_in_growth: float
+    """A stray signal's mean height is drop_in_height + drop_in_growth * mu."""
+    markers: Mapping[str, MarkerCalibration]
+
+    @property
+    def xi(self) -> float:
+        """The mean back stutter. Each allele's rate is in proportion to a trace's xi, which is this by default."""
+        rates = [rate for marker in self.markers.values() for rate in marker.back_stutter.values()]
+        return math.fsum(rates) / max(len(rates), 1)
+
+    @property
+    def xi_forward(self) -> float:
+        return math.fsum(marker.forward_stutter for marker in self.markers.values()) / len(self.markers)
