@@ -1,0 +1,1 @@
+"""The integral of a likelihood over its parameters, by adaptive importance sampling."""
