@@ -4,7 +4,7 @@ Each case is simulated from the paper's model, and `dnamix fit` evaluates it at 
 trivial case is taken off, as start-up. Exits with 1 if a command fails, or if ten times the markers or the alleles
 take more than fifteen times as long.
 
-Example: python benchmarks/growth.py --most-unknowns 8
+Example: python benchmarks/growth.py --only markers alleles
 """
 
 import argparse
@@ -63,8 +63,8 @@ def time_case(size: tuple[int, int, int], seed: int, repeats: int) -> dict[str, 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("--only", nargs="+", choices=("markers", "alleles", "unknowns"), help="the series to run")
-    parser.add_argument("--unknowns", type=int, default=6, help="in the series of markers and of alleles (default 6)")
-    parser.add_argument("--most-unknowns", type=int, default=7, help="where the series of unknowns ends (default 7)")
+    parser.add_argument("--unknowns", type=int, default=7, help="in the series of markers and of alleles (default 7)")
+    parser.add_argument("--most-unknowns", type=int, default=8, help="where the series of unknowns ends (default 8)")
     parser.add_argument("--repeats", type=int, default=3, help="runs of a short command, of which the median counts")
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--json", type=Path, metavar="FILE", help="also write the measurements here")

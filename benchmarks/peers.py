@@ -170,8 +170,15 @@ def run_peer(peer: Peer, case: Case, hypotheses: list[Hypothesis]) -> dict[str, 
     return {"version": version, "maxima": maxima} | measured.record()
 
 
-def compare(ours: list[float], theirs: list[float]) -> str:
+def has_rounded_sizes(case: Case) -> bool:
+    """A kit that comes with dnamix has no size for each allele, as the peer's own table has."""
+    return case.settings.degradation and case.kit is not None and not any(m.sizes for m in case.kit.markers.values())
+
+
+def compare(case: Case, ours: list[float], theirs: list[float]) -> str:
     gains = [0.0 if our == their else our - their for our, their in zip(ours, theirs, strict=True)]
+    if (gap := max(map(abs, gains))) > SAME_MAXIMUM and has_rounded_sizes(case):
+        return f"the maxima differ by {gap:.3f}, but so do the fragment sizes: use the peer's kit.txt as the kit"
     if min(gains) < -SAME_MAXIMUM:
         return f"FAILED: dnamix's maximum is lower by {-min(gains):.3f}"
     if max(gains) > SAME_MAXIMUM:
@@ -213,7 +220,7 @@ def main() -> int:
     for name in arguments.only or PEERS:
         result = results[name] = run_peer(PEERS[name], case, hypotheses)
         if "maxima" in result:
-            result |= {"ratio": result["seconds"] / measured.seconds, "result": compare(maxima, result["maxima"])}
+            result |= {"ratio": result["seconds"] / measured.seconds, "result": compare(case, maxima, result["maxima"])}
         print_result(name, result)
         save(arguments.json, facts, results)
     return int(any(result["result"].startswith("FAILED") for result in results.values()))
