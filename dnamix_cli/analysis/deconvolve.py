@@ -123,7 +123,9 @@ def _together(
     block: Block, people: Sequence[str], logs: list[np.ndarray], labels: Sequence[str], total: float, top: int
 ) -> list[Ranked[Genotype]]:
     def genotype(counts: np.ndarray) -> Genotype:
-        named = sorted((labels[allele] for allele in np.repeat(np.arange(len(counts)), counts)), key=allele_order)
+        named = sorted(
+            (labels[allele] for allele in np.repeat(np.arange(len(counts)), counts).tolist()), key=allele_order
+        )
         return (*named, *[POOL] * (2 - len(named)))
 
     counts, weights = most_probable(block.chain, logs.__getitem__, [label != POOL for label in labels], top)
@@ -143,7 +145,8 @@ def _combined(rankings: Sequence[Sequence[Ranked[T]]], top: int) -> list[tuple[l
 
 def _deconvolve_marker(all_alleles: bool, top: int, factors: Factors, blocks: list[Block]) -> _Marker:
     network, labels = factors.network, _labels(blocks[0].positions, all_alleles)
-    genotypes, rankings, origins = {}, [], []
+    genotypes: dict[str, list[GenotypeProbability]] = {}
+    rankings, origins = [], []
     for block in blocks:
         logs = [factors.log_factor(block, time) for time in range(len(block.steps))]
         origins.append(Origins(factors, block, logs, labels))

@@ -10,6 +10,7 @@ from ..case.alleles import SILENT, allele_order
 from ..engine.chain import Step
 from ..engine.propagation import Keep, Propagation
 from ..model.factors import Factors
+from ..model.heights import stray_chance
 from ..model.network import Block, Cell
 from ..model.positions import Route
 
@@ -86,15 +87,15 @@ class Origins:
             return []
         own = next(index for index, route in cell.place.sources.items() if route is Route.OWN)
         held = _held(step, self._summed(present), step.alleles.index(own)) | self._typed[present, own].any()
-        empty = self._factors.shape(block, time, cell) == 0
-        excluded = trace.excludes(block.marker, allele)
-        allelic, stutter, stray = (min(float(posterior @ kind), 1.0) for kind in (held, ~held & ~empty, empty))
-        return [
-            PeakOrigin(
-                trace.name, name, block.marker, allele, z, allelic, stutter, 0.0 if excluded else stray, excluded
+        readings, found = {reading.replicate: reading for reading in cell.readings}, []
+        for name, height in heights.items():
+            stray, excluded = stray_chance(self._factors, block, time, cell, readings.get(name)), name not in readings
+            kinds = held, ~held * (1 - stray), ~held * stray * (not excluded)
+            allelic, stutter, drop_in = (min(float(posterior @ kind), 1.0) for kind in kinds)
+            found.append(
+                PeakOrigin(trace.name, name, block.marker, allele, height, allelic, stutter, drop_in, excluded)
             )
-            for name, z in heights.items()
-        ]
+        return found
 
     def carried(self, label: str, people: np.ndarray) -> float:
         """That one of `people`, [person], has an allele with the label: those who are typed, or in this block."""

@@ -101,7 +101,7 @@ def called_table(result: Deconvolution, probability: float) -> Table:
 
 
 def origins_table(case: Case, result: Deconvolution) -> Table:
-    rows = [
+    rows: list[tuple[Cell, ...]] = [
         (
             place_name(case, peak.trace, peak.replicate, peak.marker, peak.allele),
             peak.height,

@@ -1,0 +1,74 @@
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+import click
+
+from ..case import Case, InputError
+from ..output.view import View
+from .options import Number, case_command, hypotheses_option, seed_option
+
+if TYPE_CHECKING:
+    from ..analysis.runner import Runner
+
+
+@hypotheses_option
+@click.option(
+    "--method",
+    type=click.Choice(["profile", "bootstrap", "both"]),
+    default="profile",
+    show_default=True,
+    help="The profile likelihood, or a parametric bootstrap.",
+)
+@click.option(
+    "--level", type=Number(0, 1, min_open=True, max_open=True), default=0.95, show_default=True, help="The confidence."
+)
+@click.option("-n", "--number", type=click.IntRange(2), help="The bootstrap's simulated cases.  [default: 200]")
+@click.option(
+    "-p", "--parameter", "parameters", multiple=True, metavar="NAME", help="Such as mu, phi or phi.U1; may be repeated."
+)
+@seed_option
+def compute(
+    case: Case,
+    runner: "Runner",
+    hypotheses: Sequence[str],
+    method: str,
+    level: float,
+    number: int | None,
+    parameters: Sequence[str],
+    seed: int,
+) -> View:
+    """Confidence intervals for the parameters: profile likelihood or bootstrap.
+
+    Without -H, they are given under the first two hypotheses.
+
+    \b
+    Examples:
+      dnamix intervals case.yaml -H Hd -p phi
+      dnamix intervals case.yaml --method bootstrap -n 1000 --seed 7
+    """
+    from ..analysis.fit import fit_all
+    from ..analysis.intervals import bootstrap, profile_intervals
+    from ..output.intervals import intervals_view
+
+    if number and method == "profile":
+        raise InputError("-n is the size of a bootstrap, and the method is profile. Add --method bootstrap.")
+    fits = fit_all(case, list(dict.fromkeys(hypotheses)) or list(case.hypotheses)[:2], runner=runner)
+    # Where no hypothesis was named, one that has no intervals does not stand in the way of the other.
+    usable = [fit for fit in fits if hypotheses or (fit.degrees_of_freedom and not fit.impossible_markers)] or fits
+    skipped = [
+        f"{fit.hypothesis.name} has no intervals: {'it is impossible' if fit.impossible_markers else 'all is fixed'}."
+        for fit in fits
+        if fit not in usable
+    ]
+    results = []
+    for fit in usable:
+        if method != "bootstrap":
+            results.append(profile_intervals(case, fit, level=level, parameters=parameters, runner=runner))
+        if method != "profile":
+            results.append(
+                bootstrap(case, fit, number or 200, level=level, seed=seed, parameters=parameters, runner=runner)
+            )
+    return intervals_view(case, results, skipped)
+
+
+command = case_command(compute)
