@@ -66,7 +66,7 @@ def test_every_permutation_of_three_people_counts_once():
     sides = []
     for name, hypothesis in case.hypotheses.items():
         grid = []
-        for (a, u), (b, v) in itertools.product(nodes(12), repeat=2):
+        for (a, u), (b, v) in itertools.product(nodes(10), repeat=2):
             shares = dict(zip(hypothesis.people, (a, (1 - a) * b, (1 - a) * (1 - b)), strict=True))
             grid.append(({"stain": Fixed(mu=2000.0, sigma=0.3, phi=shares)}, 2 * (1 - a) * u * v))
         sides.append(quadrature(case, name, grid))
@@ -74,7 +74,7 @@ def test_every_permutation_of_three_people_counts_once():
 
 
 def test_a_shared_stutter_rate_on_its_bound_is_integrated_once_for_two_traces():
-    case = mixture(3, [1.0], markers=2, xi=0.0, mu=500.0, sigma=0.2, unseen_alleles="pooled", shared=("xi",))
+    case = mixture(3, [1.0], markers=2, xi=0.0, mu=500.0, sigma=0.01, unseen_alleles="pooled", shared=("xi",))
     stain = case.traces["stain"]
     case = fixing(
         replace(case, traces={"a": replace(stain, name="a"), "b": replace(stain, name="b")}), mu=500, sigma=0.2

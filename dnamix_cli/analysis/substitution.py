@@ -27,7 +27,7 @@ from ..model.positions import Positions, positions, rare_frequency
 from ..model.urn import Urn
 from .propositions import as_unknown, with_profile
 
-FEW = 10
+FEW = 5
 """Fewer genotypes than this are quicker one by one than from a table."""
 
 TABLE_BYTES = 300_000_000

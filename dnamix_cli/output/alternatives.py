@@ -8,7 +8,7 @@ from ..analysis.integrated import LN10, Integral, IntegratedRatio
 from ..analysis.integration.priors import LOG_UNIFORM
 from ..case import Case
 from .fits import contributors_text, decimals, fit_payload, lr_text, lr_view
-from .view import Table, View
+from .view import Cell, Table, View
 
 
 def _priors(result: IntegratedRatio) -> dict[str, dict[str, Any]]:
@@ -100,7 +100,7 @@ def _integration_tables(case: Case, result: IntegratedRatio) -> list[Table | str
 
 def _alternatives_table(case: Case, result: Alternatives) -> Table:
     extra = ("error", "conservative", "error", "maximum likelihood") if result.rows[0].integrated else ()
-    rows = [
+    rows: list[tuple[Cell, ...]] = [
         (
             row.population,
             contributors_text(row.maximised.hd.hypothesis),

@@ -5,7 +5,7 @@ from typing import Any
 from ..analysis.contributors import OPTIONS, Contributors, Model, options_text
 from ..case import Case
 from .fits import contributors_text, decimals, estimates_table, fit_payload
-from .view import Table, View
+from .view import Cell, Table, View
 
 PLAUSIBLE = 10
 COLUMNS = ("contributors", *OPTIONS, "log_likelihood", "degrees_of_freedom", "aic", "bic", "log10_lr", "converged")
@@ -29,7 +29,7 @@ def _remark(model: Model) -> str:
 def contributors_view(case: Case, result: Contributors) -> View:
     best, name = result.best_by(result.criterion), result.models[0].fit.hypothesis.name
     by_aic, by_bic = result.best_by("aic"), result.best_by("bic")
-    rows = [
+    rows: list[tuple[Cell, ...]] = [
         (
             options_text(model.options),
             model.contributors,
