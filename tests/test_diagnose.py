@@ -120,3 +120,11 @@ def test_the_numbers_beside_the_plots_are_the_printed_ones(dnamix, tmp_path):
         f"Hp-{plot}.pdf" for plot in ("qq", "peaks", "monitor", "electropherogram")
     }
     assert dnamix("diagnose", TWO, "--plot-format", "png").code == 2
+
+
+def test_a_peak_at_the_threshold_is_no_outlier():
+    result = diagnose(read_case(TWO), "Hp", boxes=False)
+    lowest, transform = result.ranked("prequential")[0]
+    assert (lowest.height, transform) == (50, 0)
+    assert lowest not in result.outside_band("prequential")
+    assert all(finding.place != lowest for finding in result.findings)

@@ -49,7 +49,7 @@ def is_named(hypothesis, factor, task):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    for name, default in (("cases", 200), ("mistyped", 30), ("seed", 1), ("jobs", 1)):
+    for name, default in (("cases", 400), ("mistyped", 30), ("seed", 1), ("jobs", 1)):
         parser.add_argument(f"--{name}", type=int, default=default)
     options = parser.parse_args()
     with dnamix.Runner(jobs=options.jobs) as runner:

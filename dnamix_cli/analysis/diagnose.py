@@ -47,8 +47,7 @@ def _surprises(place: Prediction) -> Iterator[tuple[str, float]]:
         yield "high", place.log_saturating
     else:
         yield "high", place.transforms.conditional.log_no
-        # A peak recorded at the threshold itself has the transform 0 whatever the model, so that says nothing.
-        if place.height != place.threshold:
+        if not place.at_threshold:
             yield "low", place.transforms.conditional.log_yes
 
 
@@ -93,7 +92,7 @@ class Diagnosis:
 
     def outside_band(self, transform: str) -> list[Prediction]:
         limits = zip(self.ranked(transform), *self.band, strict=True)
-        return [peak for (peak, value), lower, upper in limits if not lower <= value <= upper]
+        return [peak for (peak, value), low, high in limits if not (low <= value <= high or peak.at_threshold)]
 
     @cached_property
     def findings(self) -> list[Finding]:

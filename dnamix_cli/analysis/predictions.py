@@ -73,6 +73,11 @@ class Prediction:
     expected: dict[str, float]
     """Each contributor's mean part of the height, stutter included, with the genotypes given every observation."""
 
+    @property
+    def at_threshold(self) -> bool:
+        """A height that was rounded to the threshold has the transform 0 whatever the model, which says nothing."""
+        return self.height == self.threshold
+
 
 class _Predictor:
     def __init__(self, factors: Factors, block: Block, boxes: bool) -> None:

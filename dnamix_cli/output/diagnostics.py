@@ -65,8 +65,6 @@ def verdict(case: Case, diagnosis: Diagnosis) -> str:
     count, outside = len(diagnosis.peaks), diagnosis.outside_band("prequential")
     band = f"the {100 * BAND_LEVEL:g}% band of the prequential QQ plot"
     heights = f"Outside {band}: {len(outside)} of {count} peaks." if outside else f"Every peak is within {band}."
-    if any(peak.height == peak.threshold for peak in outside):
-        heights += " A peak recorded at the threshold itself has the transform 0, and so is always outside."
     if any(peak.saturated for peak in diagnosis.peaks):
         heights += " A saturated peak is taken there at its recorded height, which may be too low."
     strong = [name_of(case, finding.place) for finding in diagnosis.findings if finding.beyond_chance]

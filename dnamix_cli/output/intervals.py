@@ -7,7 +7,7 @@ from typing import Any
 from ..analysis.intervals import Intervals
 from ..case import Case
 from .fits import fit_payload
-from .view import Cell, Table, View, cell_text
+from .view import Table, View, cell_text
 
 
 def intervals_payload(result: Intervals) -> dict[str, Any]:
@@ -30,15 +30,13 @@ def intervals_table(result: Intervals) -> Table:
     if result.method == "bootstrap":
         columns.append("bias")
         method, note = "bootstrap", f"Percentiles of {sum(map(bool, result.samples))} fits to simulated cases."
-    rows: list[tuple[Cell, ...]] = [
-        (i.trace, i.parameter, *map(text, astuple(i)[2 : len(columns)])) for i in result.intervals
-    ]
+    rows = [[i.trace, i.parameter, *map(text, astuple(i)[2 : len(columns)])] for i in result.intervals]
     return Table(f"{100 * result.level:g}% {method} intervals under {result.fit.hypothesis.name}", columns, rows, note)
 
 
 def intervals_csv(results: Sequence[Intervals]) -> Table:
     columns = ("hypothesis", "method", "level", "trace", "parameter", "estimate", "lower", "upper", "standard_error")
-    rows = [(r.fit.hypothesis.name, r.method, r.level, *astuple(interval)) for r in results for interval in r.intervals]
+    rows = [[r.fit.hypothesis.name, r.method, r.level, *astuple(interval)] for r in results for interval in r.intervals]
     return Table("", (*columns, "bias"), rows)
 
 

@@ -29,6 +29,7 @@ STYLE = {
     "font.family": "DejaVu Sans",
     "font.size": 8,
     "text.parse_math": False,
+    "text.hinting": "no_hinting",
     "axes.linewidth": 0.6,
     "axes.titlesize": 8.5,
     "axes.spines.top": False,

@@ -40,7 +40,7 @@ def _panel(axes: Axes, case: Case, diagnosis: Diagnosis, transform: str) -> None
     lower, upper = map(np.array, diagnosis.band)
     axes.fill_between(x, lower, upper, color=BAND, linewidth=0, zorder=0)
     tail, saturated = np.minimum(y, 1 - y), np.array([peak.saturated for peak, _ in ranked])
-    outlying = (y < lower) | (y > upper) | (tail < UNUSUAL)
+    outlying = ((y < lower) | (y > upper) | (tail < UNUSUAL)) & [not peak.at_threshold for peak, _ in ranked]
     for chosen, marker in ((~saturated, "o"), (saturated, "^")):
         for which, fill, size in ((chosen & ~outlying, "white", 2.8), (chosen & outlying, "black", 3.4)):
             axes.plot(x[which], y[which], marker, color="black", mfc=fill, markersize=size, mew=0.5, clip_on=False)
@@ -49,7 +49,7 @@ def _panel(axes: Axes, case: Case, diagnosis: Diagnosis, transform: str) -> None
         half = np.flatnonzero(outlying & ((y > 0.5) == high))
         for row, index in enumerate((half[::-1] if high else half)[:MOST_LABELS]):
             axes.annotate(
-                label(name_of(case, ranked[index][0]), SMALL, 0.43 * SIDE),
+                label(name_of(case, ranked[index][0]), SMALL, 0.41 * SIDE),
                 (x[index], y[index]),
                 (0.43, 0.97 - 0.055 * row) if high else (0.57, 0.03 + 0.055 * row),
                 size=SMALL,

@@ -92,7 +92,7 @@ def pages(
     strips: Sequence[Strip],
     legend: Sequence[tuple[Artist, str]],
     caption: Sequence[str],
-    drop: float = 0.0,
+    drop: float = 0.04,
 ) -> Iterator[tuple[Figure, list[tuple[Axes, Strip]]]]:
     """As many pages as one run's strips need, each with its framed and empty axes."""
     longest = max((inches(label(p.allele, SMALL, 0.9), SMALL) for s in strips for _, p in s.places), default=0.1)
