@@ -20,7 +20,6 @@ def by_marker_text(values: Mapping[str, float], markers: Iterable[str], default:
 
 def settings_table(case: Case) -> Table:
     settings, markers = case.settings, case.markers
-    calibration = getattr(settings, "calibration", None)
     rows: list[tuple[str, str | bool]] = [
         ("Kit", case.kit.name if case.kit else "not given"),
         ("Markers analysed", f"{len(markers)}: {', '.join(markers)}"),
@@ -29,16 +28,17 @@ def settings_table(case: Case) -> Table:
         ("Back stutter", settings.back_stutter),
         ("Forward stutter", settings.forward_stutter),
         ("Degradation", settings.degradation),
-        ("Drop-in probability", by_marker_text(settings.drop_in_probability, markers)),
     ]
-    if any(settings.drop_in_probability.values()):
+    drop_in = by_marker_text(settings.drop_in_probability, markers)
+    rows.append(("Drop-in probability", "from the calibration" if settings.calibration else drop_in))
+    if any(settings.drop_in_probability.values()) and not settings.calibration:
         rows.append(("Drop-in rate, per RFU", by_marker_text(settings.drop_in_rate, markers, 0.01)))
     rows += [
         ("Coancestry (theta)", by_marker_text(settings.theta, markers)),
         ("Rare allele frequency", f"{rare_frequency(case):.4g}"),
         ("Minimum frequency", f"{settings.minimum_frequency:g}"),
         ("Silent allele frequency", f"{settings.silent_frequency:g}"),
-        ("Laboratory calibration", "used; its file is among the inputs" if calibration else "none"),
+        ("Laboratory calibration", "used; its file is among the inputs" if settings.calibration else "none"),
     ]
     if len(case.traces) > 1:
         rows.append(("Shared between traces", ", ".join(settings.shared) or "nothing"))

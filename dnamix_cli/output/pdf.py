@@ -23,6 +23,7 @@ from reportlab.pdfbase.ttfonts import TTFont
 from reportlab.pdfgen.canvas import Canvas
 
 from ..version import __version__
+from .plots.page import image_bytes
 from .text import printable
 from .view import Table, cell_text
 
@@ -32,6 +33,7 @@ WIDTH = A4[0] - 2 * MARGIN - 12
 """In points, inside the frame's own padding."""
 
 _CELL_SIZE, _CELL_PADDING = 8, 4
+_DPI = 250
 _INK, _SHADE = colors.HexColor("#1f3550"), colors.HexColor("#eef2f6")
 _NUMBER = re.compile(r"([-+<>]? ?([0-9][0-9.,]*(e[-+]?[0-9]+)?%?|inf)( \([0-9.]+%\))?)?")
 
@@ -90,7 +92,7 @@ def _paragraph(text: str, size: float = 9.5, font: str = REGULAR, **style: Any) 
     return platypus.Paragraph(escape(text).replace("\n", "<br/>"), made)
 
 
-def _widths(columns: Sequence[str], rows: Sequence[Sequence[str]]) -> list[float]:
+def _widths(columns: Sequence[str], rows: Sequence[Sequence[str]], room: float) -> list[float]:
     """Each column as wide as its text. Where they do not fit, headings are wrapped, and then the widest columns."""
 
     def width(texts: Sequence[str], font: str) -> float:
@@ -100,12 +102,12 @@ def _widths(columns: Sequence[str], rows: Sequence[Sequence[str]]) -> list[float
 
     bodies = [width([row[index] for row in rows], REGULAR) for index in range(len(columns))]
     full = [max(body, width([column], BOLD)) for body, column in zip(bodies, columns, strict=True)]
-    if sum(full) <= WIDTH:
-        return [w + min(14, (WIDTH - sum(full)) / len(full)) for w in full]
+    if sum(full) <= room:
+        return [w + min(14, (room - sum(full)) / len(full)) for w in full]
     least = [max(body, width(column.split(), BOLD)) for body, column in zip(bodies, columns, strict=True)]
-    if (spare := WIDTH - sum(least)) >= 0:
+    if (spare := room - sum(least)) >= 0:
         return [low + (high - low) * spare / (sum(full) - sum(least)) for low, high in zip(least, full, strict=True)]
-    cap = max((WIDTH - sum(sorted(least)[:kept])) / (len(least) - kept) for kept in range(len(least)))
+    cap = max((room - sum(sorted(least)[:kept])) / (len(least) - kept) for kept in range(len(least)))
     return [min(w, cap) for w in least]
 
 
@@ -113,6 +115,8 @@ def _table(table: Table) -> list[Any]:
     rows = [[cell_text(cell) for cell in row] for row in table.rows]
     numeric = [i > 0 and all(_NUMBER.fullmatch(row[i]) for row in rows) for i in range(len(table.columns))]
     headed = any(table.columns)
+    # Text that follows a column of numbers would otherwise almost touch them.
+    gaps = [10 * (i > 0 and numeric[i - 1] and not numeric[i]) for i in range(len(numeric))]
 
     def cells(row: Sequence[str], font: str) -> list[platypus.Paragraph]:
         sides = (TA_RIGHT if right and headed else 0 for right in numeric)
@@ -122,12 +126,14 @@ def _table(table: Table) -> list[Any]:
     style: list[Any] = [("VALIGN", *whole, "TOP"), ("FONTNAME", *whole, REGULAR)]
     style += [(f"{side}PADDING", *whole, _CELL_PADDING) for side in ("LEFT", "RIGHT")]
     style += [(f"{side}PADDING", *whole, 1.5) for side in ("TOP", "BOTTOM")]
+    style += [("LEFTPADDING", (i, 0), (i, -1), _CELL_PADDING + gap) for i, gap in enumerate(gaps)]
     style += [("ROWBACKGROUNDS", (0, int(headed)), (-1, -1), [_SHADE, colors.white])]
     style += [("LINEBELOW", (0, 0), (-1, 0), 0.6, _INK), ("VALIGN", (0, 0), (-1, 0), "BOTTOM")] * headed
     data = [cells(table.columns, BOLD)] * headed + [cells(row, REGULAR) for row in rows]
     parts: list[Any] = [_paragraph(table.title, 9.5, BOLD, spaceBefore=6, spaceAfter=3)] if table.title else []
     if data:
-        widths = _widths(table.columns, rows)
+        widths = _widths(table.columns, rows, WIDTH - sum(gaps))
+        widths = [width + gap for width, gap in zip(widths, gaps, strict=True)]
         parts.append(platypus.Table(data, widths, style=style, repeatRows=int(headed), hAlign="LEFT", splitInRow=1))
     if table.note:
         parts.append(_paragraph(table.note, 8, spaceBefore=3, textColor=colors.dimgrey))
@@ -135,11 +141,10 @@ def _table(table: Table) -> list[Any]:
 
 
 def _picture(picture: Picture) -> list[Any]:
-    image = io.BytesIO()
-    picture.figure.savefig(image, format="png", dpi=200)
-    pixels = ImageReader(image).getSize()
-    scale = min(72 / 200, WIDTH / pixels[0], (A4[1] - 2 * MARGIN - 110) / pixels[1])
-    drawn = platypus.Image(io.BytesIO(image.getvalue()), pixels[0] * scale, pixels[1] * scale)
+    image = image_bytes(picture.figure, "png", _DPI)
+    pixels = ImageReader(io.BytesIO(image)).getSize()
+    scale = min(72 / _DPI, WIDTH / pixels[0], (A4[1] - 2 * MARGIN - 70) / pixels[1])
+    drawn = platypus.Image(io.BytesIO(image), pixels[0] * scale, pixels[1] * scale)
     return [drawn, _paragraph(picture.caption, 8, spaceBefore=2, spaceAfter=10, textColor=colors.dimgrey)]
 
 

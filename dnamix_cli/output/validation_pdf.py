@@ -12,6 +12,7 @@ from ..case import Case
 from . import validation_plots as plots
 from .described import by_marker_text, provenance_tables, settings_table
 from .pdf import Block, Heading, Picture, pdf_bytes
+from .plots.page import styled
 from .validation import misleading_table, number, part, performance_table, recovery_table
 from .view import Cell, Table, View
 
@@ -60,7 +61,7 @@ def _design(result: Validation, case: Case, options: Mapping[str, Any]) -> list[
     return [
         Heading("Design and summary"),
         f"Samples with a result: {len({row.sample for row in result.rows()})}. Each is compared with "
-        f"each of its donors, and with {options['count']} non-donors {source}. For a sample of n people, the likelihood "
+        f"each of its donors, and with {options['count']} non-donors {source}. For n people, the likelihood "
         "ratio (LR) compares the probability of the peaks if they come from that person and n − 1 unknown people, with "
         "their probability if they come from n unknown people. Each likelihood is maximised on its own.",
         performance_table(result),
@@ -177,6 +178,7 @@ def _deconvolution(result: Validation, asked: bool) -> list[Block]:
     ]
 
 
+@styled()
 def validation_pdf(result: Validation, view: View, case: Case, provenance: Mapping[str, Any]) -> bytes:
     """`case` is that of any one sample, for the settings."""
     options = provenance["options"]

@@ -1,0 +1,93 @@
+"""Whether two JSON results agree, within what another machine's rounding can change in a fit."""
+
+from collections.abc import Collection
+from dataclasses import dataclass, field
+from typing import Any
+
+Place = tuple[str | int, ...]
+
+ABSENT = "(absent)"
+STANDARD_ERROR_FACTOR = 20
+"""A standard error comes from differences of gradients, and so has fewer good digits."""
+FLOOR = 1e-3
+"""A number nearer to 0 than this is allowed the same difference as one of this size."""
+
+
+@dataclass(frozen=True)
+class Difference:
+    field: str
+    stored: Any
+    computed: Any
+
+
+def _is_number(value: Any) -> bool:
+    return type(value) is float or (type(value) is int and abs(value) < 1e300)
+
+
+def _name(place: Place) -> str:
+    return "".join(f"[{step}]" if isinstance(step, int) else f".{step}" for step in place)[1:]
+
+
+def _brief(value: Any) -> Any:
+    return f"({len(value)} items)" if isinstance(value, dict | list) else value
+
+
+def _genotype_of(entry: Any) -> str | None:
+    ranked = isinstance(entry, dict) and _is_number(entry.get("probability"))
+    return repr(entry.get("genotype") or entry.get("genotypes") or "") if ranked else None
+
+
+@dataclass
+class Agreement:
+    """A logarithm may differ by `tolerance`, and any other fraction by that part of itself. All else must be equal."""
+
+    tolerance: float
+    ignored: Collection[str] = ()
+    """Fields that describe the machine."""
+    differences: list[Difference] = field(default_factory=list)
+    added: list[str] = field(default_factory=list)
+    """Fields that only the computed result has."""
+    numbers: int = 0
+    largest: float = 0.0
+    """The largest difference between two numbers, as a part of what was allowed."""
+
+    def _allowed(self, place: Place, size: float) -> float:
+        names = [step for step in place if isinstance(step, str)]
+        if any(name == "markers" or name.startswith(("log_", "log10_")) or "_log10_" in name for name in names):
+            return self.tolerance
+        return self.tolerance * max(size, FLOOR) * (STANDARD_ERROR_FACTOR if "standard_errors" in names else 1)
+
+    def _untied(self, stored: list[Any], computed: list[Any], place: Place) -> list[Any]:
+        """The computed ranking in the stored order, as far as that only exchanges genotypes that tie."""
+        keys = [_genotype_of(entry) for entry in computed]
+        if not all(keys) or len(set(keys)) < len(keys) or not all(map(_genotype_of, stored)):
+            return computed
+        by_key, matched = dict(zip(keys, computed, strict=True)), []
+        for old, new in zip(stored, computed, strict=True):
+            twin = by_key.pop(_genotype_of(old), new)
+            tied = abs(twin["probability"] - new["probability"]) <= self._allowed(place, new["probability"])
+            matched.append(twin if tied else new)
+        return matched
+
+    def compare(self, stored: Any, computed: Any, place: Place = ()) -> None:
+        if isinstance(stored, dict) and isinstance(computed, dict):
+            self.added += [_name((*place, key)) for key in computed if key not in stored]
+            for key in (key for key in stored if key not in self.ignored):
+                if key in computed:
+                    self.compare(stored[key], computed[key], (*place, key))
+                else:
+                    self.differences.append(Difference(_name((*place, key)), _brief(stored[key]), ABSENT))
+            return
+        if isinstance(stored, list) and isinstance(computed, list) and len(stored) == len(computed):
+            for index, (old, new) in enumerate(zip(stored, self._untied(stored, computed, place), strict=True)):
+                self.compare(old, new, (*place, index))
+            return
+        self.numbers += _is_number(stored) or stored in ("inf", "-inf")
+        if _is_number(stored) and type(computed) is float:
+            gap, allowed = abs(stored - computed), self._allowed(place, abs(computed))
+            self.largest = max(self.largest, gap / allowed if allowed else 0)
+            same = gap <= allowed
+        else:
+            same = stored == computed and isinstance(stored, bool) == isinstance(computed, bool)
+        if not same:
+            self.differences.append(Difference(_name(place), _brief(stored), _brief(computed)))
