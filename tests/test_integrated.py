@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 from scipy.special import logsumexp, softmax
 
-from dnamix_cli import Fixed, Hypothesis, Integration, Priors, Runner, integrated_lr, likelihood_ratio
+from dnamix_cli import Fixed, Hypothesis, Integration, Priors, Runner, fit, integrated_lr, likelihood_ratio
+from dnamix_cli.analysis.integrated import integrate
 from tests import enumeration
 from tests.mixtures import mixture, saved, with_hypotheses
 
@@ -87,6 +88,14 @@ def test_a_shared_stutter_rate_on_its_bound_is_integrated_once_for_two_traces():
     result = integrated_lr(case)
     assert result.maximised.hp.status["a"]["xi"] == "on bound"
     assert_agrees(result, *sides)
+
+
+def test_a_mode_where_two_spare_unknowns_divide_the_major_donor_is_counted():
+    """Plain Monte Carlo, with 6000 uniform draws of the shares, gives -13.8 +- 0.2. Without that mode it is -14.7."""
+    case = mixture(1, [0.7, 0.3], markers=6, sigma=0.15, xi=0.0, back_stutter=False, unseen_alleles="pooled")
+    fitted = fit(case, Hypothesis("four", (), 4))
+    integral = integrate(case, fitted, Integration(samples=300, seed=4), 0, Runner())
+    assert integral.log_likelihood - fitted.log_likelihood == pytest.approx(-13.8, abs=0.4)
 
 
 def test_with_eta_fixed_the_prior_is_on_mu():

@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 from scipy.optimize import minimize
 
-from ...model.parameters import Values
+from ...model.parameters import PHI, Values
 from ...model.surrogate import Surrogate
 from ..maximum.problem import compile_problem, full_pass
 from ..runner import Runner
@@ -16,6 +16,10 @@ from .space import Space
 WIDTH, ROUNDS, GENERATIONS = 400, 5, 4
 NEGLIGIBLE = 12.0
 """A mode with this much less log mass than the best adds under a hundred-thousandth to the integral."""
+PROMISING = 5.0
+"""The neighbours of a mode within this much of the best are climbed from too."""
+APART = 0.04
+"""Starts whose shares all differ by less than this are taken to lead to the same mode."""
 EDGE = 12.0
 FLATTEST = 0.2
 """The least curvature to believe: about that of the priors themselves."""
@@ -66,24 +70,31 @@ def _is_new(point: np.ndarray, modes: Sequence[Component], symmetries: np.ndarra
     return all(mode.distances(point[None], symmetries).min() > 1 for mode in modes)
 
 
+def _shares(space: Space, points: np.ndarray) -> np.ndarray:
+    """[point, trace and person]"""
+    values = space.values(np.atleast_2d(points))
+    return values[:, :, PHI].reshape(len(values), -1)
+
+
 def find_modes(space: Space, estimate: Values, runner: Runner, memory: float) -> list[Component]:
-    """Climbs from the estimate and from other shares, then from each mode found with people's shares exchanged."""
+    """Climbs from the estimate and from other shares, and then from the neighbours of each mode that it finds."""
     symmetries, first = space.symmetries(), space.point(estimate)
-    climb = partial(_climb, space, runner.max_memory)
-    modes = runner.map(climb, [first], memory=memory)
-    starts = [*(space.with_falling_shares(first, ratio) for ratio in (0.3, 0.8)), *space.exchanges(modes[0].centre)]
+    climb, what = partial(_climb, space, runner.max_memory), f"{space.problem.hypothesis.name}: modes"
+    modes = runner.map(climb, [first], what=what, memory=memory)
+    starts = [*(space.with_falling_shares(first, ratio) for ratio in (0.3, 0.8)), *space.neighbours(modes[0].centre)]
+    tried = [_shares(space, first), _shares(space, modes[0].centre)]
     for _ in range(GENERATIONS):
-        tried = list(modes)
+        points = []
         for start in starts:
-            if _is_new(start, tried, symmetries):
-                tried.append(Component(0.0, start, modes[0].spread))
-        points = [component.centre for component in tried[len(modes) :]]
-        reached = runner.map(climb, points, what=f"{space.problem.hypothesis.name}: modes", memory=memory)
-        floor = max(mode.log_weight for mode in (*modes, *reached)) - NEGLIGIBLE
-        starts = []
+            if np.abs(_shares(space, start @ symmetries)[:, None] - np.concatenate(tried)).max(axis=2).min() > APART:
+                points.append(start)
+                tried.append(_shares(space, start))
+        reached = runner.map(climb, points, what=what, memory=memory)
+        best, starts = max(mode.log_weight for mode in (*modes, *reached)), []
         for mode in sorted(reached, key=lambda mode: -mode.log_weight):
-            if mode.log_weight > floor and _is_new(mode.centre, modes, symmetries):
+            if mode.log_weight > best - NEGLIGIBLE and _is_new(mode.centre, modes, symmetries):
                 modes.append(mode)
-                starts += space.exchanges(mode.centre)
-        modes = sorted((mode for mode in modes if mode.log_weight > floor), key=lambda mode: -mode.log_weight)
+                tried.append(_shares(space, mode.centre))
+                starts += space.neighbours(mode.centre) if mode.log_weight > best - PROMISING else ()
+        modes = [mode for mode in modes if mode.log_weight > best - NEGLIGIBLE]
     return modes

@@ -14,6 +14,8 @@ from scipy.special import logsumexp, softmax
 FREEDOM = 6
 EVEN = 0.15
 """This part of the draws is shared evenly between the components, in case a small one is underrated."""
+NEWCOMER = 0.15
+"""The weight of an added component, against that of all the others."""
 
 
 @dataclass(frozen=True)
@@ -70,3 +72,13 @@ class Proposal:
             scatter = ((images - centre).T * own) @ (images - centre)
             components.append(Component(math.log(mass), centre, trust * 0.9 * scatter + (1 - trust) * old.spread))
         return Proposal(components, self._symmetries)
+
+    def grown(self, points: np.ndarray, log_targets: np.ndarray) -> "Proposal":
+        """With a narrower copy of the nearest component at the point where the proposal falls shortest."""
+        worst = points[[(log_targets - self.log_density(points)).argmax()]]
+        logs = np.array([component.log_density(worst, self._symmetries)[:, 0] for component in self._components])
+        nearest, turn = np.unravel_index(logs.argmax(), logs.shape)
+        old = self._components[nearest]
+        centre = old.centre + 0.8 * (worst[0] @ self._symmetries[turn] - old.centre)
+        weight = logsumexp([component.log_weight for component in self._components]) + math.log(NEWCOMER)
+        return Proposal([*self._components, Component(weight, centre, 0.7 * old.spread)], self._symmetries)

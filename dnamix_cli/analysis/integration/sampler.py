@@ -17,8 +17,10 @@ from .proposal import Proposal
 from .space import Space
 
 PILOTS, PILOT_SIZE, CHUNK = 6, 200, 25
-EFFICIENT = 0.35
+EFFICIENT = 0.45
 """A pilot whose effective size is this part of its size is the last."""
+WASTEFUL = 0.1
+"""A sample less efficient than this has found a region that the pilots missed, and serves as one more of them."""
 
 
 @dataclass(frozen=True)
@@ -39,10 +41,13 @@ class Sample:
         return 1 / float((softmax(self.log_weights) ** 2).sum())
 
     @property
+    def efficiency(self) -> float:
+        return self.effective_size / len(self.log_weights)
+
+    @property
     def variance(self) -> float:
         """Of `log_integral`."""
-        count = len(self.log_weights)
-        return max(count / self.effective_size - 1, 0.0) / (count - 1)
+        return max(1 / self.efficiency - 1, 0.0) / (len(self.log_weights) - 1)
 
 
 def _log_likelihoods(problem: Problem, max_memory: int, values: np.ndarray) -> list[float]:
@@ -59,24 +64,35 @@ def posterior_sample(
     needs, space = problem.prepared(runner).needs, Space(problem, priors)
     modes = find_modes(space, estimate, runner, needs.memory[Keep.EVERYTHING])
 
-    def weighed(points: np.ndarray, what: str) -> tuple[np.ndarray, np.ndarray]:
-        """The log-likelihoods, and those with the log prior."""
-        chunks = np.array_split(space.values(points), math.ceil(len(points) / CHUNK))
+    proposals = [Proposal(modes, space.symmetries())]
+    drawn: list[np.ndarray] = []
+    targets: list[np.ndarray] = []  # of each draw, the log of likelihood times prior
+
+    def sample(size: int, what: str) -> Sample:
+        points = proposals[-1].draw(size, generator)
+        chunks = np.array_split(space.values(points), math.ceil(size / CHUNK))
         work, what = partial(_log_likelihoods, problem, runner.max_memory), f"{problem.hypothesis.name}: {what}"
         logs = np.concatenate(runner.map(work, chunks, what=what, memory=needs.memory[Keep.NOTHING]))
-        return logs, logs + space.log_prior(points)
+        drawn.append(points)
+        targets.append(logs + space.log_prior(points))
+        return Sample(logs, targets[-1] - proposals[-1].log_density(points), len(modes))
 
-    proposals = [Proposal(modes, space.symmetries())]
-    pilots, targets = np.zeros((0, space.size)), np.zeros(0)
-    for _ in range(PILOTS):
-        points = proposals[-1].draw(max(PILOT_SIZE, count // 5), generator)
-        logs, target = weighed(points, "pilot")
-        latest = Sample(logs, target - proposals[-1].log_density(points), len(modes))
-        pilots, targets = np.vstack([pilots, points]), np.concatenate([targets, target])
-        drawn_from = logsumexp([proposal.log_density(pilots) for proposal in proposals], axis=0)
-        proposals.append(proposals[-1].adapted(pilots, targets - drawn_from))
-        if latest.effective_size > EFFICIENT * len(points):
+    def improve(*, grow: bool) -> None:
+        """From all the draws so far. One t cannot follow a curved ridge, so where it does badly more are added."""
+        points, logs, proposal = np.vstack(drawn), np.concatenate(targets), proposals[-1]
+        densities = [old.log_density(points) + math.log(len(own)) for old, own in zip(proposals, drawn, strict=True)]
+        weights = logs - logsumexp(densities, axis=0)
+        if grow:
+            proposal = proposal.grown(points, logs).grown(points, logs)
+        proposals.append(proposal.adapted(points, weights).adapted(points, weights))
+
+    for pilot in range(PILOTS):
+        efficient = sample(max(PILOT_SIZE, count // 5), "pilot").efficiency > EFFICIENT
+        improve(grow=pilot > 0 and not efficient)
+        if efficient:
             break
-    points = proposals[-1].draw(count, generator)
-    logs, target = weighed(points, "sampling")
-    return Sample(logs, target - proposals[-1].log_density(points), len(modes))
+    result = sample(count, "sampling")
+    if result.efficiency < WASTEFUL:
+        improve(grow=True)
+        result = sample(count, "sampling again")
+    return result

@@ -1,27 +1,28 @@
 """The estimated parameters as a point of real space, in which a posterior has no bounds and is nearly normal.
 
-A parameter is the logit of its place in its prior's range. Shares are log-ratios in an orthonormal basis, so that
-exchanging two people is a rotation.
+A parameter is the logit of its place in its prior's range, and the shares are log-ratios.
 """
 
 import itertools
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 
 import numpy as np
-from scipy.linalg import helmert
-from scipy.special import expit, log_expit, log_softmax, logit
+from scipy.special import expit, log_expit, logit
 
 from ...case import InputError, TooLargeError
-from ...model.coordinates import FLOOR, Simplex
+from ...model.coordinates import FLOOR
 from ...model.parameters import BETA, ETA, FIRST_SHARE, RHO, XI, XI_FORWARD, Values
 from ..maximum.errors import NAMES, reported
 from ..maximum.problem import Problem, compile_problem
 from .priors import LOG_UNIFORM, Priors
+from .shares import Shares
 
 STUTTERS = {"xi": XI, "xi_forward": XI_FORWARD}
 SCALES = [RHO, ETA, BETA]
 MOST_SYMMETRIES = 5040
+SPLIT, MERGED = 0.42, 0.02
+"""The lesser part of two people's total, where they divide one person's peaks and where one has them all."""
 
 
 class Space:
@@ -33,11 +34,10 @@ class Space:
         ranges[self._logged] = np.log(ranges[self._logged])
         self._low, self._width = ranges[:, 0], ranges[:, 1] - ranges[:, 0]
         self.size = len(self.scalars)
-        self._simplices: list[tuple[Simplex, slice, np.ndarray]] = []
+        self._shares: list[Shares] = []
         for simplex in coordinates.simplices:
-            basis = helmert(len(simplex.people))
-            self._simplices.append((simplex, slice(self.size, self.size + len(basis)), basis))
-            self.size += len(basis)
+            self._shares.append(Shares(simplex, problem.classes, self.size))
+            self.size = self._shares[-1].part.stop
 
         def settled(name: str = "", trace: int = 0) -> Values:
             """What fixing and sharing make of sigma, mu and beta, where the free ones are 1 but for one that is e."""
@@ -65,20 +65,17 @@ class Space:
         for scalar, column in zip(self.scalars, natural.T, strict=True):
             if scalar.name in STUTTERS:
                 values[:, list(scalar.traces), STUTTERS[scalar.name]] = np.maximum(column, FLOOR)[:, None]
-        for simplex, part, basis in self._simplices:
-            shares = np.maximum(np.exp(log_softmax(points[:, part] @ basis, axis=1)) * simplex.remainder, FLOOR)
-            for trace in simplex.traces:
-                values[:, trace, FIRST_SHARE + np.array(simplex.people)] = shares
+        for shares in self._shares:
+            found = np.maximum(np.exp(shares.logs(points)) * shares.simplex.remainder, FLOOR)
+            for trace in shares.simplex.traces:
+                values[:, trace, shares.columns] = found
         return values
 
     def log_prior(self, points: np.ndarray) -> np.ndarray:
         """The priors' density in this space."""
         scalars = points[:, : len(self.scalars)]
         total = (log_expit(scalars) + log_expit(-scalars)).sum(axis=1)
-        for simplex, part, basis in self._simplices:
-            count = len(simplex.people)
-            total += log_softmax(points[:, part] @ basis, axis=1).sum(axis=1) + math.lgamma(count) + math.log(count) / 2
-        return total
+        return total + sum(shares.log_prior(points) for shares in self._shares)
 
     def point(self, values: Values) -> np.ndarray:
         """Where `values` are, or somewhere near if they are on or beyond a bound."""
@@ -86,40 +83,39 @@ class Space:
         natural = np.array([named[scalar.traces[0], NAMES.index(scalar.name)] for scalar in self.scalars], float)
         natural[self._logged] = np.log(natural[self._logged])
         parts = [logit(np.clip((natural - self._low) / self._width, 0.005, 0.995))]
-        for simplex, _, basis in self._simplices:
-            parts.append(
-                basis @ np.log(np.maximum(values[simplex.traces[0], FIRST_SHARE + np.array(simplex.people)], 0.005))
-            )
+        for shares in self._shares:
+            parts.append(shares.axes(np.log(np.maximum(values[shares.simplex.traces[0], shares.columns], 0.005))))
         return np.concatenate(parts)
 
     def with_falling_shares(self, point: np.ndarray, ratio: float) -> np.ndarray:
         """The people keep their ranks, and each has `ratio` times the share of the one before."""
         point = point.copy()
-        for _, part, basis in self._simplices:
-            point[part] = basis @ ((-point[part] @ basis).argsort().argsort() * math.log(ratio))
+        for shares in self._shares:
+            point[shares.part] = shares.axes((-shares.logs(point[None])[0]).argsort().argsort() * math.log(ratio))
         return point
-
-    def _rotation(self, people: Mapping[int, int], only: Simplex | None = None) -> np.ndarray:
-        matrix = np.eye(self.size)
-        for simplex, part, basis in self._simplices:
-            moved = [people.get(person, person) for person in simplex.people]
-            if only in (None, simplex) and set(moved) == set(simplex.people):
-                matrix[part, part] = basis @ basis[:, [simplex.people.index(person) for person in moved]].T
-        return matrix
 
     def symmetries(self) -> np.ndarray:
         """[symmetry, axis, axis]: the permutations of exchangeable unknowns. They change no likelihood or prior."""
-        free = {person for simplex, _, _ in self._simplices for person in simplex.people}
+        free = {person for shares in self._shares for person in shares.simplex.people}
         classes = [members for members in self.problem.classes if members[0] in free]
-        if math.prod(math.factorial(len(members)) for members in classes) > MOST_SYMMETRIES:
+        if (count := math.prod(math.factorial(len(members)) for members in classes)) > MOST_SYMMETRIES:
             raise TooLargeError(f"'{self.problem.hypothesis.name}' has too many unknowns to integrate. Use fewer.")
-        people = list(itertools.chain(*classes))
-        orders = itertools.product(*map(itertools.permutations, classes))
-        return np.array([self._rotation(dict(zip(people, itertools.chain(*order), strict=True))) for order in orders])
+        matrices, people = np.tile(np.eye(self.size), (count, 1, 1)), list(itertools.chain(*classes))
+        for matrix, order in zip(matrices, itertools.product(*map(itertools.permutations, classes)), strict=True):
+            for shares in self._shares:
+                shares.permute(matrix, dict(zip(people, itertools.chain(*order), strict=True)))
+        return matrices
 
-    def exchanges(self, point: np.ndarray) -> Iterator[np.ndarray]:
-        """The point with two people's shares exchanged, in one trace or in all."""
-        simplices = [simplex for simplex, _, _ in self._simplices]
-        for first, second in itertools.combinations(range(len(self.problem.hypothesis.people)), 2):
-            for only in (None, *simplices) if len(simplices) > 1 else (None,):
-                yield point @ self._rotation({first: second, second: first}, only)
+    def neighbours(self, point: np.ndarray) -> Iterator[np.ndarray]:
+        """The point with two people's shares exchanged, evened out or given to one, in one trace or in all."""
+        choices = [[shares] for shares in self._shares] + [self._shares] * (len(self._shares) > 1)
+        pairs = itertools.combinations(range(len(self.problem.hypothesis.people)), 2)
+        for pair, chosen, lesser in itertools.product(pairs, choices, (None, SPLIT, MERGED)):
+            moved = point.copy()
+            for shares in (shares for shares in chosen if set(pair) <= set(shares.simplex.people)):
+                logs = shares.logs(point[None])[0]
+                places = sorted(map(shares.simplex.people.index, pair), key=logs.__getitem__)
+                before = logs[places]
+                logs[places] = np.logaddexp(*before) + np.log([lesser, 1 - lesser]) if lesser else before[::-1]
+                moved[shares.part] = shares.axes(logs)
+            yield moved
