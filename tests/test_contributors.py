@@ -16,6 +16,12 @@ def test_it_finds_the_number_whatever_the_case_supposes(shares):
     assert result.models[-1].contributors > len(shares)
 
 
+def test_a_hopeless_number_in_the_case_is_not_climbed_to():
+    case = mixture(11, [1.0], markers=2, back_stutter=False, xi=0.0, unseen_alleles="pooled")
+    result = contributors(with_hypotheses(case, Hypothesis("H", (), 40)), vary="none")
+    assert [model.contributors for model in result.models] == [1, 2, 3, 4, 5]
+
+
 def test_each_row_has_the_criteria_and_the_lr_of_its_own_model(dnamix, tmp_path):
     case = mixture(12, [0.7, 0.3], markers=6)
     found = dnamix("contributors", saved(case, tmp_path), "--max", 2, "-j", 1, "--format", "json").json

@@ -138,6 +138,7 @@ def contributors(
             f"--max is {most}, but the fewest contributors to try under '{judged.name}' are {first}. Raise it."
         )
     last = most or max(USUAL_MOST, len(judged.people), first)
+    stated = min(len(judged.people), USUAL_MOST)
     warnings = [
         f"The fixed shares of {h.name} suppose a number of people, so they were estimated instead."
         for h in {h.name: h for h in (*pair, judged)}.values()
@@ -148,7 +149,7 @@ def contributors(
         own = settings == case.settings
         if not own and result.best_by(criterion).fit.impossible_markers:
             break
-        surely = most or (len(judged.people) if own else result.best_by(criterion, own_options=True).contributors)
+        surely = most or (stated if own else result.best_by(criterion, own_options=True).contributors)
         for people in range(first, last + 1):
             try:
                 model = _model(replace(case, settings=settings), judged, pair, people, runner)

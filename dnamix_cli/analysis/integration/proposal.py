@@ -77,7 +77,7 @@ class Proposal:
         """With a narrower copy of the nearest component at the point where the proposal falls shortest."""
         worst = points[[(log_targets - self.log_density(points)).argmax()]]
         logs = np.array([component.log_density(worst, self._symmetries)[:, 0] for component in self._components])
-        nearest, turn = np.unravel_index(logs.argmax(), logs.shape)
+        nearest, turn = divmod(int(logs.argmax()), len(self._symmetries))
         old = self._components[nearest]
         centre = old.centre + 0.8 * (worst[0] @ self._symmetries[turn] - old.centre)
         weight = logsumexp([component.log_weight for component in self._components]) + math.log(NEWCOMER)
