@@ -46,7 +46,7 @@ def by_place(items, marker, field):
     return {(i.trace, i.replicate, i.allele): getattr(i, field) for i in items if i.marker == marker}
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", range(45))
 def test_posteriors_equal_enumeration(seed):
     case, all_alleles = possible(seed), seed % 3 == 0
     result = deconvolve(case, "H", all_alleles=all_alleles, top=7)

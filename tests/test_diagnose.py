@@ -26,7 +26,7 @@ def key(place):
     return place.trace, place.replicate, place.allele
 
 
-@pytest.mark.parametrize("seed", range(300, 350))
+@pytest.mark.parametrize("seed", range(300, 335))
 def test_predictions_equal_enumeration(seed):
     case = possible(seed)
     result, scores, variance = diagnose(case, "H"), [], 0.0

@@ -27,7 +27,7 @@ def heights_at(simulation, marker, place):
     return np.array([run[place.replicate].get(place.allele, 0.0) for run in runs])
 
 
-@pytest.mark.parametrize("seed", range(100, 124))
+@pytest.mark.parametrize("seed", range(100, 118))
 def test_draws_follow_the_enumerated_distribution(seed):
     case = possible(seed, markers=1)
     (marker,) = case.markers

@@ -36,7 +36,7 @@ def intervals_table(result: Intervals) -> Table:
 
 def intervals_csv(results: Sequence[Intervals]) -> Table:
     columns = ("hypothesis", "method", "level", "trace", "parameter", "estimate", "lower", "upper", "standard_error")
-    rows = [[r.fit.hypothesis.name, r.method, r.level, *astuple(interval)] for r in results for interval in r.intervals]
+    rows = [(r.fit.hypothesis.name, r.method, r.level) + astuple(i) for r in results for i in r.intervals]
     return Table("", (*columns, "bias"), rows)
 
 
