@@ -133,8 +133,10 @@ class Runner:
             return results
         try:
             futures = [self._submit(function, task, memory) for task in tasks]
-            while self._progress and (pending := wait(futures, timeout=0.1).not_done):
+            # `wait` alone never counts a future that `close` has cancelled, and Ctrl-C would hang on it.
+            while self._progress and (pending := [future for future in futures if not future.done()]):
                 self.report(what, len(futures) - len(pending), len(futures))
+                wait(pending, timeout=0.1)
             return [future.result() for future in futures]
         except BrokenProcessPool:
             raise NoResultError("a worker was killed, perhaps for lack of memory. Set a lower --max-memory.") from None

@@ -37,5 +37,6 @@ def progress_bar() -> Iterator[Callable[[str, int, int], None] | None]:
     try:
         yield report
     finally:
+        due = float("inf")
         if bar.live.is_started:
             bar.stop()
