@@ -38,9 +38,8 @@ def proposition(case: Case, hypothesis: Hypothesis) -> str:
         detail = "" if relation.kind else f", sharing 0, 1 and 2 alleles by descent with the probabilities {chances}"
         sentences.append(f"{name} is a {relation.kind or 'relative'} of {relation.to}{detail}.")
     if unrelated := [name for name in hypothesis.unknown_names if name not in hypothesis.related]:
-        sentences.append(
-            f"{joined(unrelated)} {'is' if len(unrelated) == 1 else 'are'} not closely related to anybody else in the case."
-        )
+        verb = "is" if len(unrelated) == 1 else "are"
+        sentences.append(f"{joined(unrelated)} {verb} not closely related to anybody else in the case.")
     for trace in case.traces:
         shares = fixed_values(case, hypothesis, trace).phi
         if absent := [name for name in hypothesis.people if shares.get(name) == 0]:

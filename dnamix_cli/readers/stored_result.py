@@ -33,7 +33,7 @@ class StoredResult:
 
 def file_sha256(path: Path) -> str:
     with open_file(path, 1 << 62) as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()  # type: ignore[arg-type]
+        return hashlib.file_digest(file, "sha256").hexdigest()  # type: ignore[call-overload]
 
 
 def _json(text: str, path: Path) -> Any:
