@@ -219,6 +219,11 @@ def test_check_finds_every_problem_at_once(write):
     assert sorted(int(error.split("line ")[1].split(",")[0]) for error in errors) == [4, 6, 13, 15, 21]
 
 
+def test_a_flood_of_errors_is_cut_short(write):
+    errors = check_case(write(("[victim, suspect]", str(list(range(5000)))))).errors
+    assert len(errors) < 500 and "may be more" in errors[-1]
+
+
 def test_a_dict_may_hold_numbers(write):
     assert parse_case(yaml.safe_load(CASE)) == read_case(write())
 

@@ -107,6 +107,19 @@ def test_a1_is_an_allele_column_only_in_a_series(read):
     assert read("Marker,A1,A1,A2,A2\nTH01,6,7,8,9\n").profiles == people
 
 
+def test_tables_from_r_with_row_names(read):
+    peaks = read('"Sample" "Marker" "Allele1" "Allele2" "Height1" "Height2"\n"1" "s" "TH01" 6 NA 90 NA\n').peaks
+    assert peaks == {"s": {"TH01": {"6": 90}}}
+    frequencies = read("TH01\tvWA\n6\t0.4\tNA\n14\t0.6\t1\n").frequencies
+    assert frequencies == {"default": {"TH01": {"6": 0.4, "14": 0.6}, "vWA": {"14": 1}}}
+
+
+def test_statistics_under_the_frequencies_are_not_alleles(read):
+    file = read("Allele,TH01\n6,0.4\n>9,0.6\nHom,0.52\nObs. het.,0.48\n5/2N,0.01\n")
+    assert file.frequencies == {"default": {"TH01": {"6": 0.4, ">9": 0.6}}}
+    assert "Hom, Obs. het., 5/2N" in file.warnings[0]
+
+
 def test_off_ladder_and_repeated_peaks_are_set_aside(read):
     sample = read(PEAKS + "s,TH01,OL,6,90,100\ns,vWA,14,14.0,300,400\ns,FGA,,,,\n").samples["s"]
     assert sample.peaks == {"TH01": {"6": 100}, "vWA": {"14": 400}, "FGA": {}}

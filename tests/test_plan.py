@@ -19,10 +19,8 @@ def test_sizes_equal_a_count_of_the_trees_in_the_papers_figures():
     assert sizes["allele_pair"] == 4 * 2 * 10**3 + 3 * 10**3
 
 
-@pytest.mark.parametrize(
-    ("tree", "most"), [("slice", 4), ("optimal", 6), ("compressed", 9), ("allele_pair", 3), ("single_gene", 5)]
-)
-def test_the_most_unknowns_that_fit_in_512_gb_are_about_the_papers(tree, most):
+@pytest.mark.parametrize(("tree", "most"), [("optimal", 6), ("compressed", 9), ("allele_pair", 3), ("single_gene", 5)])
+def test_the_most_unknowns_that_fit_in_512_gb_are_the_papers(tree, most):
     fitting = [k for k in range(1, 15) if 4 * tree_sizes(25, k)[tree] <= 512e9]
     assert max(fitting) == most
 

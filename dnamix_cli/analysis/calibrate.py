@@ -8,9 +8,9 @@ from scipy.optimize import minimize
 
 from ..case import InputError, Kit, NoResultError
 from ..case.alleles import shifted
-from ..case.calibration import Calibration
+from ..case.calibration import Calibration, SingleSource
 from ..case.markers import marker_order
-from ..model.single_source import SingleSource, SingleSourceLikelihood
+from ..model.single_source import MOST_STUTTER, SingleSourceLikelihood
 from .runner import Runner
 
 FEWEST_PEAKS = 4
@@ -55,15 +55,12 @@ def _usable(samples: Sequence[SingleSource], threshold: Mapping[str, float]) -> 
     for sample in sorted(samples, key=lambda sample: sample.name):
         found, total, stray = 0, 0.0, 0.0
         for marker in sorted(threshold.keys() & sample.peaks.keys() & sample.profile.keys()):
-            genes = sample.profile[marker]
-            near = {*genes, *(shifted(allele, repeats) for allele in genes for repeats in (-1, 1))}
-            for allele, height in sample.peaks[marker].items():
+            genes, peaks = sample.profile[marker], sample.peaks[marker]
+            for allele, height in sorted(peaks.items()):
                 if height >= threshold[marker]:
-                    found, total, stray = (
-                        found + (allele in genes),
-                        total + height,
-                        stray + height * (allele not in near),
-                    )
+                    parents = sum(peaks.get(a, 0) for a in set(genes) if allele in (shifted(a, -1), shifted(a, 1)))
+                    found, total = found + (allele in genes), total + height
+                    stray += 0 if allele in genes else max(height - MOST_STUTTER * parents, 0)
         if found < FEWEST_PEAKS:
             faint.append(sample.name)
         elif stray > MOST_FOREIGN * total:

@@ -53,7 +53,7 @@ class Fit:
     parameters: dict[str, TraceParameters]
     standard_errors: dict[str, TraceParameters]
     status: dict[str, dict[str, str]]
-    """By trace and flat name: estimated, fixed, off, on bound or tied."""
+    """By trace and flat name: estimated, fixed, calibrated, off, on bound or tied."""
     degrees_of_freedom: int
     warnings: tuple[str, ...]
     values: Values = field(repr=False, compare=False)
@@ -114,6 +114,9 @@ def _statuses(original: Problem, maximum: Maximum) -> np.ndarray:
     ):
         if not on:
             status[:, NAMES.index(name)] = "off"
+    for name in ("xi", "xi_forward") if settings.calibration else ():
+        given = [getattr(original.hypothesis.fixed.get(trace), name, None) is not None for trace in original.traces]
+        status[(status[:, NAMES.index(name)] == "fixed") & ~np.array(given), NAMES.index(name)] = "calibrated"
     reached = compile_problem(maximum.problem).coordinates.list
     tied = [index for pair in maximum.snapped.ties for index in pair]
     for word, indices in (("tied", tied), ("on bound", maximum.snapped.on_bound)):
@@ -138,7 +141,7 @@ def _as_given(case: Case, hypothesis: Hypothesis, trace: str, parameters: TraceP
 
 
 def _warnings(case: Case, fit: Fit) -> list[str]:
-    name, found = fit.hypothesis.name, []
+    name, lab, found = fit.hypothesis.name, case.settings.calibration, []
     for marker, alleles in fit.impossible_markers.items():
         peaks = (
             f"the peak at allele {alleles[0]}" if len(alleles) == 1 else f"the peaks at alleles {', '.join(alleles)}"
@@ -154,13 +157,17 @@ def _warnings(case: Case, fit: Fit) -> list[str]:
             found.append(f"{where}: there is no peak, so the data do not determine the estimates.")
             continue
         for parameter in (parameter for parameter, word in status.items() if word == "on bound"):
+            if parameter == "sigma" and lab and (estimates["sigma"] or 0) < 1:
+                continue  # the calibrated variance is then all there is
             if parameter in LIMITS:
                 found.append(
                     f"{where}: {parameter} is at its limit, {estimates[parameter]:.3g}. The peaks are too few to "
                     f"determine it, and the likelihood depends on that limit: fix {parameter} at a typical value."
                 )
             elif parameter.startswith("phi."):
-                found.append(f"{where}: the share of {parameter[4:]} is estimated as 0.")
+                held = lab and lab.least_contribution and parameter[4:] in fit.hypothesis.known
+                end = "held at the calibration's least contribution" if held else "estimated as 0"
+                found.append(f"{where}: the share of {parameter[4:]} is {end}.")
         if status["beta"] == "estimated" and (estimates["beta"] or 0) > 1:
             found.append(f"{where}: beta is {estimates['beta']:.3f}, above 1, so there is no sign of degradation.")
     return found

@@ -3,11 +3,21 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 
 from .alleles import length
 from .frozen import Frozen
 
 FORMAT_VERSION = 1
+
+
+@dataclass(frozen=True)
+class SingleSource(Frozen):
+    """A sample of one known donor."""
+
+    name: str
+    peaks: Mapping[str, Mapping[str, float]]
+    profile: Mapping[str, tuple[str, ...]]
 
 
 @dataclass(frozen=True)
@@ -44,13 +54,22 @@ class Calibration(Frozen):
     drop_in_growth: float
     """A stray signal's mean height is drop_in_height + drop_in_growth * mu."""
     markers: Mapping[str, MarkerCalibration]
+    least_contribution: float = 0.0
+    """A known contributor's estimated share stays above about this height divided by mu."""
 
-    @property
+    @cached_property
     def xi(self) -> float:
         """The mean back stutter. Each allele's rate is in proportion to a trace's xi, which is this by default."""
         rates = [rate for marker in self.markers.values() for rate in marker.back_stutter.values()]
         return math.fsum(rates) / max(len(rates), 1)
 
-    @property
+    @cached_property
     def xi_forward(self) -> float:
         return math.fsum(marker.forward_stutter for marker in self.markers.values()) / len(self.markers)
+
+    def most_stutter(self, xi: float, xi_forward: float) -> float:
+        """The largest part that any allele loses, where a trace has these mean rates."""
+        back, forward = xi / (self.xi or 1), xi_forward / (self.xi_forward or 1)
+        return max(
+            back * max(m.back_stutter.values(), default=0) + forward * m.forward_stutter for m in self.markers.values()
+        )

@@ -13,8 +13,9 @@ from ..case import Case, InputError
 from ..output.new_case import Draft
 from ..readers import kits
 from ..readers.case_data import UNKNOWN_NAME
+from ..readers.case_settings import read_thresholds
 from ..readers.casefile import parse_case
-from ..readers.cells import BadCell, is_sex_linked, listed, plain_number, shown
+from ..readers.cells import BadCell, is_sex_linked, listed, shown
 from ..readers.choices import population_in
 from ..readers.contents import LabFile, Population
 from ..readers.frequency_tables import counted_populations
@@ -184,13 +185,7 @@ class Interview:
         elif not given:
             given = [DEFAULT_THRESHOLD]
             self.warnings.append(f"The threshold is set to {DEFAULT_THRESHOLD}. Give your own with --threshold.")
-        levels: dict[str, float] = {}
-        for item in ",".join(given).split(","):
-            name, _, text = item.replace(":", "=").rpartition("=")
-            level, name = plain_number(text.strip()), name.strip() or "default"
-            if level is None or level <= 0 or name in levels:
-                raise InputError(f"--threshold {shown(item)}: give each height once, above 0, as 50 or blue=35.")
-            levels[name] = level
+        levels = read_thresholds(given)
         self.decisions.append(("threshold", ", ".join(f"{name} {level:g}" for name, level in levels.items())))
         return levels["default"] if list(levels) == ["default"] else levels
 

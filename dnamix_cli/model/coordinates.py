@@ -40,6 +40,13 @@ class Simplex:
     people: tuple[int, ...]
     remainder: float
     part: slice
+    least: tuple[float, ...]
+    """For each person, the least contribution in RFU that a calibration asks of them."""
+
+    def floors(self, mu: np.ndarray) -> np.ndarray:
+        """[point, person] from mu [point, trace]. They shrink in a trace too faint for all of them to be met."""
+        least = np.array(self.least)
+        return least / (mu[:, self.traces].mean(axis=1, keepdims=True) + len(least) * least.max() / self.remainder)
 
 
 def _solve_scales(network: Network) -> tuple[np.ndarray, np.ndarray, list[int]]:
@@ -95,6 +102,8 @@ class Coordinates:
                 if getattr(fixed[traces[0]], name) is None:
                     self._stutters.append((len(self.list), list(traces), column, other))
                     self.list.append(Coordinate(name, traces))
+        lab, least = network.case.settings.calibration, np.zeros(len(network.people))
+        least[: len(network.hypothesis.known)] = lab.least_contribution if lab else 0.0
         self.simplices: list[Simplex] = []
         for traces in groups("phi"):
             given_shares = fixed[traces[0]].phi
@@ -104,7 +113,7 @@ class Coordinates:
                 self._constant[list(traces), FIRST_SHARE + people[0]] = remainder
             elif people:
                 part = slice(len(self.list), len(self.list) + len(people))
-                self.simplices.append(Simplex(traces, people, remainder, part))
+                self.simplices.append(Simplex(traces, people, remainder, part, tuple(least[list(people)])))
                 self.list += [Coordinate("phi", traces, person) for person in people]
         self.size = len(self.list)
 
@@ -124,7 +133,9 @@ class Coordinates:
             values[:, traces, column] = (FLOOR + (1 - taken) * (1 - 1e-5) * np.sin(points[:, index]) ** 2)[:, None]
         for simplex in self.simplices:
             squares = points[:, simplex.part] ** 2 + FLOOR
-            shares = squares * (simplex.remainder / squares.sum(axis=1, keepdims=True))
+            floors = simplex.floors(mu)
+            spare = simplex.remainder - floors.sum(axis=1, keepdims=True)
+            shares = floors + squares * (spare / squares.sum(axis=1, keepdims=True))
             for trace in simplex.traces:
                 values[:, trace, [FIRST_SHARE + person for person in simplex.people]] = shares
         return values
@@ -151,7 +162,9 @@ class Coordinates:
             point[index] = math.asin(math.sqrt(np.clip((values[traces, column].mean() - FLOOR) / room, 0, 1)))
         for simplex in self.simplices:
             shares = values[np.ix_(simplex.traces, [FIRST_SHARE + person for person in simplex.people])].mean(axis=0)
-            point[simplex.part] = np.sqrt(np.maximum((shares + 1e-300) / (shares + 1e-300).sum() - FLOOR, 0))
+            floors = simplex.floors((values[:, RHO] * values[:, ETA])[None, :])[0]
+            spare = np.abs(simplex.remainder * shares / (shares.sum() or 1) - floors) + 1e-300
+            point[simplex.part] = np.sqrt(np.maximum(spare / spare.sum() - FLOOR, 0))
         return point
 
     def gauge(self, point: np.ndarray) -> tuple[float, np.ndarray]:

@@ -38,6 +38,11 @@ def _series_terms(x: float) -> int:
     return count
 
 
+def _tamed(shape: np.ndarray, x: Number) -> Number:
+    """A shape of all but 0 is under any level, so its x need not lengthen the series for the others."""
+    return np.where(shape < 1e-50, 1.0, x) if isinstance(x, np.ndarray) else x
+
+
 def _log_below_by_series(shape: np.ndarray, x: Number) -> np.ndarray:
     """P = x^a e^-x / Gamma(a + 1) * sum_n x^n / ((a + 1) ... (a + n)), by Horner's rule."""
     total = np.ones_like(shape)
@@ -50,6 +55,7 @@ def _log_below_by_series(shape: np.ndarray, x: Number) -> np.ndarray:
 
 def log_below(shape: np.ndarray, x: Number) -> np.ndarray:
     """log P(height < x)"""
+    x = _tamed(shape, x)
     if len(shape) > 1000 and np.max(x) <= SERIES_LIMIT:
         chunks = [slice(start, start + CHUNK) for start in range(0, len(shape), CHUNK)]
         return np.concatenate(
@@ -90,6 +96,7 @@ def above_slopes(shape: np.ndarray, x: Number) -> Slopes:
 
 
 def below_slopes(shape: np.ndarray, x: Number) -> Slopes:
+    x = _tamed(shape, x)
     largest = float(np.max(x, initial=1e-3))
     if largest > SERIES_LIMIT:
         return _tail_slopes(log_below, 1, shape, x)

@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..case import Case, Hypothesis, Trace
+from ..case import Case, Hypothesis, InputError, Trace
 from ..engine.chain import Alarm, Chain, Step, schedule
 from ..engine.cost import Cost, cost
 from .emission import emission
@@ -93,6 +93,12 @@ class Network:
         self.traces: tuple[Trace, ...] = tuple(case.traces[name] for name in traces or case.traces)
         self._predictive, self._presence_only, self._everyone = predictive, presence_only, everyone
         self._fixed = [fixed_values(case, hypothesis, trace.name) for trace in self.traces]
+        lab = case.settings.calibration
+        if lab and any(lab.most_stutter(fixed.xi or 0, fixed.xi_forward or 0) >= 1 for fixed in self._fixed):
+            raise InputError(
+                f"{case.label}: hypotheses.{hypothesis.name}.fixed: under the calibration, stutter this high would "
+                f"leave nothing of some alleles. Lower xi or xi_forward: the calibrated xi is {lab.xi:.3g}."
+            )
         self.present = np.array([[fixed.phi.get(name) != 0 for name in self.people] for fixed in self._fixed])
         """[trace, person]: who may have a share."""
         self.emission = emission(case.settings.calibration)

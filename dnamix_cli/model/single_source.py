@@ -4,14 +4,13 @@ It is the calibrated model of `emission`, with one known person, both stutters a
 """
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 
 import numpy as np
 from scipy.special import expit, logit
 
-from ..case import Kit, Profile
+from ..case import Kit
 from ..case.alleles import allele_order, length, shifted
-from ..case.calibration import Calibration, MarkerCalibration
+from ..case.calibration import Calibration, MarkerCalibration, SingleSource
 from .emission import Calibrated
 from .positions import Route
 from .readings import Kind
@@ -19,6 +18,10 @@ from .shapes import REFERENCE_SIZE, SIZE_UNIT
 
 MOST_STUTTER = 0.45
 """Of either kind, so that an allele always keeps a part of itself."""
+
+LEAST_COPIES = 0.5
+"""The least that a known contributor is taken to give, in template copies of each allele. Copies are sampled as a
+Poisson count, so `allele_variance` is about the height that one of them gives."""
 
 PRIORS = {
     "mu": (0.0, 1e4),
@@ -40,13 +43,6 @@ PRIORS = {
 }
 """The mean and standard deviation of a normal penalty on each log or logit. They are wide where all the samples speak,
 and draw a marker towards the others, and a rare allele towards its marker's line, where few do."""
-
-
-@dataclass(frozen=True)
-class SingleSource:
-    name: str
-    peaks: Mapping[str, Mapping[str, float]]
-    profile: Profile
 
 
 class SingleSourceLikelihood:
@@ -93,7 +89,7 @@ class SingleSourceLikelihood:
         repeats = np.array([(length(allele) or (0,))[0] for _, allele in self.alleles])
         genes = np.bincount(self.allele, minlength=len(self.alleles))
         middle = np.bincount(self._marker_of, repeats * genes, len(self.markers))
-        middle /= np.maximum(np.bincount(self._marker_of, genes, len(self.markers)), 1)
+        middle = middle / np.maximum(np.bincount(self._marker_of, genes, len(self.markers)), 1)
         self._repeats = repeats - middle[self._marker_of]
         by_marker = ("balance", "back_marker", "back_slope", "forward_marker", "drop_in_marker")
         self.sizes = dict.fromkeys(PRIORS, 1) | dict.fromkeys(by_marker, len(self.markers))
@@ -200,4 +196,6 @@ class SingleSourceLikelihood:
             balance, ahead = np.exp(at["balance"][column]), forward[own].max(initial=0)
             markers[marker] = MarkerCalibration(rounded(balance), rounded(stray[column]), rounded(ahead), rates)
         names = ("allele_variance", "stutter_variance", "drop_in_height", "drop_in_growth")
-        return Calibration(kit=self.kit.name, markers=markers, **{name: rounded(np.exp(at[name][0])) for name in names})
+        numbers = {name: rounded(np.exp(at[name][0])) for name in names}
+        least = rounded(LEAST_COPIES * numbers["allele_variance"])
+        return Calibration(kit=self.kit.name, markers=markers, least_contribution=least, **numbers)

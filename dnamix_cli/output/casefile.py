@@ -10,6 +10,7 @@ from ..case.case import Case
 from ..case.hypotheses import Hypothesis
 from ..case.kit import Kit
 from ..case.traces import Trace
+from .calibration import calibration_document
 
 
 def case_document(case: Case) -> dict[str, Any]:
@@ -77,12 +78,13 @@ def _model(case: Case, markers: Collection[str]) -> dict[str, Any]:
         "back_stutter": settings.back_stutter,
         "forward_stutter": settings.forward_stutter,
         "degradation": settings.degradation,
-        "drop_in": drop_in,
+        "drop_in": None if settings.calibration else drop_in,
         "theta": _by_marker(settings.theta, markers, 0.0) or 0.0,
         "rare_frequency": settings.rare_frequency,
         "minimum_frequency": settings.minimum_frequency,
         "silent_frequency": settings.silent_frequency,
         "shared": list(settings.shared),
+        "calibration": settings.calibration and calibration_document(settings.calibration),
     }
     return _given(model)
 

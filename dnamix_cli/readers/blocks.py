@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from ..case.errors import InputError
 from .tables import Table, lines_of, split_lines
 
-BLOCK_CHARACTERS = 2**23
+BLOCK_CHARACTERS = 2**24
 
 Codes = NDArray[np.int32]
 

@@ -6,9 +6,11 @@ import re
 from collections.abc import Mapping
 from pathlib import Path
 
+from ..case.calibration import Calibration
 from ..case.case import Genotype
 from ..case.kit import Kit
 from . import kits
+from .calibrations import build_calibration
 from .cells import BadCell, as_genotype, is_off_ladder, read_allele, read_alleles, read_marker, shown
 from .choices import measured_in, population_in, sample_in
 from .contents import LabFile, Sample
@@ -18,8 +20,9 @@ from .labfile import read_lab_file
 from .limits import CASE_FILE_BYTES
 from .problems import Key, Problems
 from .samples import Calls, build_sample, profile_of
-from .schema import CaseFile, FrequencyFile, KitEntry, Peaks, SampleFile, TraceEntry
+from .schema import CalibrationEntry, CaseFile, FrequencyFile, KitEntry, Peaks, SampleFile, TraceEntry
 from .source import read_bytes
+from .validation import S
 
 UNKNOWN_NAME = re.compile(r"U[1-9][0-9]*")
 
@@ -72,6 +75,18 @@ class CaseData:
                 values[marker] = by_standard_name(table[text], read_allele)
         return values
 
+    def _yaml(self, section: type[S], name: str) -> S:
+        data = read_bytes(path := self._path(name), CASE_FILE_BYTES)
+        self.sources[os.path.realpath(path)] = hashlib.sha256(data).hexdigest()
+        return kits.parse_yaml_file(section, data, path)
+
+    def calibration(self, entry: CaseFile, kit: Kit | None, analysed: list[str]) -> Calibration | None:
+        if entry.model and (given := entry.model.calibration) and self.problems.sound("kit"):
+            with self.problems.at("model", "calibration"):
+                read = self._yaml(CalibrationEntry, given) if isinstance(given, str) else given
+                return build_calibration(read, kit, analysed)
+        return None
+
     def kit(self, entry: CaseFile) -> Kit | None:
         given = entry.kit
         with self.problems.at("kit"):
@@ -90,10 +105,8 @@ class CaseData:
                 raise BadCell("it names no kit. Give its 'name', or a 'file' with the panels or the table of kits.")
             return kits.named_kit(entry.name) if entry.markers is None and entry.name else kits.inline_kit(entry)
         if entry.file.lower().endswith((".yaml", ".yml")) and entry.bins is None:
-            data = read_bytes(path := self._path(entry.file), CASE_FILE_BYTES)
-            self.sources[os.path.realpath(path)] = hashlib.sha256(data).hexdigest()
-            kit = kits.inline_kit(kits.parse_yaml_file(KitEntry, data, path))
-            return kits.kit_in_file(LabFile(path, "", kits={kit.name: kit}), entry.name)
+            kit = kits.inline_kit(self._yaml(KitEntry, entry.file))
+            return kits.kit_in_file(LabFile(self._path(entry.file), "", kits={kit.name: kit}), entry.name)
         file = self.file(entry.file)
         if entry.bins is not None or kits.is_half_a_kit(file):
             return kits.genemapper_kit(file, self.file(entry.bins or kits.other_half(file)), entry.name)

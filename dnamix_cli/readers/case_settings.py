@@ -1,15 +1,15 @@
 """Settings by marker or dye, thresholds and exclusions, and the model's options."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from ..case.errors import suggestion
+from ..case.errors import InputError, suggestion
 from ..case.kit import Kit
 from ..case.markers import marker_order
 from ..case.settings import Settings
 from ..case.traces import Exclusion, Replicate, Trace
-from .cells import BadCell, folded, listed, read_allele, read_marker, shown
+from .cells import BadCell, folded, listed, plain_number, read_allele, read_marker, shown
 from .contents import Sample
 from .kits import preset
 from .problems import Key, Problems
@@ -70,6 +70,18 @@ class Markers:
             return "a setting by dye needs the kit. Add one, such as `kit: GlobalFiler`."
         cure = suggestion(text[:100], ["default", *sorted(dyes), *sorted(self.known, key=marker_order)])
         return f"{shown(text)} is not a marker or a dye of this case. {cure}"
+
+
+def read_thresholds(given: Iterable[str]) -> dict[str, float]:
+    """From the values of --threshold, such as 50 or blue=35,green=65."""
+    levels: dict[str, float] = {}
+    for item in ",".join(given).split(","):
+        name, _, text = item.replace(":", "=").rpartition("=")
+        level, name = plain_number(text.strip()), name.strip() or "default"
+        if level is None or level <= 0 or name in levels:
+            raise InputError(f"--threshold {shown(item)}: give each height once, above 0, as 50 or blue=35.")
+        levels[name] = level
+    return levels
 
 
 def build_trace(name: str, entry: TraceEntry, samples: Mapping[str, Sample], markers: Markers) -> Trace:

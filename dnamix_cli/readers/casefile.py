@@ -17,7 +17,7 @@ from .case_settings import Markers, build_settings, build_trace
 from .cells import folded, is_sex_linked, listed, read_marker
 from .contents import Sample
 from .limits import CASE_FILE_BYTES
-from .problems import Problems
+from .problems import Problems, Refusal
 from .schema import REQUIRED, CaseFile
 from .source import decode, read_bytes
 from .validation import validate
@@ -61,6 +61,8 @@ def check_case(path: str | os.PathLike[str]) -> Findings:
     problems = Problems(str(path))
     try:
         case = _read(Path(path), problems)
+    except Refusal:
+        case = None
     except InputError as error:
         case = None
         problems.errors.append(str(error))
@@ -123,7 +125,11 @@ def _assemble(entry: CaseFile, name: str, data: CaseData) -> Case:
     known.update(table, kit.markers if kit else ())
     markers = Markers(_analysed(entry, samples, frequencies), known, kit, problems)
     traces = {trace: build_trace(trace, entry.traces[trace], found, markers) for trace, found in samples.items()}
-    settings = build_settings(entry.model, markers)
+    settings = replace(build_settings(entry.model, markers), calibration=data.calibration(entry, kit, markers.analysed))
+    if settings.calibration:
+        if entry.model and entry.model.drop_in:
+            problems.warn("model.drop_in has no effect: the calibration has its own.")
+        settings = replace(settings, drop_in_probability={}, drop_in_rate={})
     builder = HypothesisBuilder(people, entry.traces, settings, problems)
     builder.check_people(("typed",), entry.typed)
     hypotheses = {label: builder.build(label, given) for label, given in entry.hypotheses.items()}

@@ -14,23 +14,8 @@ RENAMED_POOL = POOL.lower()
 """A real allele called D, such as a deletion. Every other name is in capitals, so this one is free."""
 
 _MISSING = {
-    "",
-    "NA",
-    "N/A",
-    "N.A.",
-    "#N/A",
-    "#NA",
-    "<NA>",
-    "NULL",
-    "\\N",
-    "NAN",
-    "NONE",
-    "NIL",
-    "-",
-    "--",
-    "–",
-    "—",
-    ".",
+    *("", "NA", "N/A", "N.A.", "#N/A", "#NA", "<NA>", "NULL", "\\N", "NAN", "NONE", "NIL"),
+    *("**", "-", "--", "–", "—", "."),
 }
 _OFF_LADDER = re.compile(r"[<>]=? ?[0-9.,]+|(OL|OB|OMR|OFF.?LADDER)\b.*|\?+|INC|NR|ND|[0-9]+\.X")
 _DECIMAL = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?")

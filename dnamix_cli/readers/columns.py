@@ -114,10 +114,8 @@ def marker_columns(table: Table) -> tuple[dict[str, Columns], list[str]]:
                 current.alleles.append(index)
             continue
         if not found and not meaning and index != names:
-            twin = next(
-                (name for name, group in groups.items() if group is current and name == marker_name(_stem(heading))),
-                None,
-            )
+            stem = marker_name(_stem(heading))
+            twin: str | None = stem if current and groups.get(stem) is current else None
             if marker := _unfamiliar_marker(table, index) or twin:
                 found = marker, "allele"
             elif _holds_alleles(table, index):

@@ -14,6 +14,7 @@ from .cells import (
     is_missing,
     is_off_ladder,
     is_sex_linked,
+    is_str,
     is_total,
     listed,
     read_allele,
@@ -26,11 +27,17 @@ from .tables import Table
 
 _TOTAL = re.compile(r"2?n|n(alleles|individuals|samples|people)|samplesize|size|(number|no)of(alleles|individuals)")
 _STATISTIC = re.compile(
-    r"total|sum|h[oe]|h(obs|exp)|hets?|p[dem]|mp|pic|t?pi|hwe|p|pvalue|min(imum)?(allele)?(freq\w*)?|maf"
+    r"total|sum|52n|h[oe]|h(obs|exp)|hets?|p[dem]|mp|pic|t?pi|hwe|p|pvalue|min(imum)?(allele)?(freq\w*)?|maf"
     r"|.*(zygo|power|probab|equilib).*"
 )
 
 Values = dict[str, dict[str, float]]
+
+
+def _is_statistic(label: str, marker: str) -> bool:
+    """Whether a row is one such as He or PIC. At an STR, any word is, but for the class of the remaining alleles."""
+    is_word = is_str(marker) and label.isalpha() and label not in ("other", "others", "rare", "rest", "silent")
+    return is_word or _STATISTIC.fullmatch(label) is not None
 
 
 def as_population(values: Values, totals: Mapping[str, float] | None = None, *, percent: bool = False) -> Population:
@@ -114,7 +121,7 @@ class FrequencyReader:
                 if _TOTAL.fullmatch(key := folded(label)):
                     total = Numbers().read(re.sub(r"[.,](?=[0-9]{3}$)", "", cell), self.table.line, "sample size")
                     self._totals.setdefault(population, {})[marker] = total or 0
-                elif _STATISTIC.fullmatch(key):
+                elif _is_statistic(key, marker):
                     self._skipped[clean(label)] = None
                 elif value := numbers.read(
                     cell.replace("%", "") if "%" in cell else cell, self.table.line, f"frequency at {marker}"
@@ -175,7 +182,7 @@ class FrequencyReader:
     def _columns(self) -> Iterator[tuple[str, str, str, str]]:
         header, titles = self.table.header, self.table.titles
         allele, group = header.column("allele") or 0, header.column("population")
-        columns = [index for index in header.free_columns() if index != allele]
+        columns = [index for index in header.free_columns() if index != allele and not is_total(header.cells[index])]
         if titles and is_marker(titles[-1][0]) and not any(is_marker(header.cells[index]) for index in columns):
             yield from self._blocks(read_marker(titles[-1][0]))
             return

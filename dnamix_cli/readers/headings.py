@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import Enum
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 from .cells import clean, folded, is_marker, is_missing, read_marker
 
@@ -93,8 +93,15 @@ def marker_heading(heading: str) -> tuple[str, str] | None:
 class Header:
     cells: Sequence[str]
 
+    @cached_property
+    def _by_role(self) -> dict[str, list[int]]:
+        found: dict[str, list[int]] = {}
+        for index, cell in enumerate(self.cells):
+            found.setdefault(role(cell)[0], []).append(index)
+        return found
+
     def columns(self, name: str) -> list[int]:
-        return [index for index, cell in enumerate(self.cells) if role(cell)[0] == name]
+        return list(self._by_role.get(name, ()))
 
     def column(self, name: str) -> int | None:
         """The best column for the role: Sample Name comes before Sample File."""

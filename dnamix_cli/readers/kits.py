@@ -1,6 +1,7 @@
 """The kits and model presets that come with dnamix, and a kit as a case file gives it."""
 
 from collections.abc import Callable, Iterable, Mapping
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import TypeVar
@@ -12,7 +13,7 @@ from .cells import BadCell, folded, read_allele, read_marker, shown
 from .contents import LabFile
 from .kit_tables import BINS, PANELS, join_kit
 from .limits import CASE_FILE_BYTES
-from .problems import Problems
+from .problems import Problems, Refusal
 from .schema import KitEntry, ModelEntry, Section
 from .source import decode, read_bytes
 from .validation import validate
@@ -38,12 +39,14 @@ def by_standard_name(entries: Mapping[str, V], read: Callable[[str], str]) -> di
 
 def parse_yaml_file(section: type[S], data: bytes, path: Path) -> S:
     problems = Problems(str(path))
-    document = load_yaml(decode(data, path)[0], problems)
-    if not isinstance(document, dict):
-        raise InputError(f"{path}: it has no keys. Write it as `key: value` lines.")
-    entry = validate(section, document, problems)
+    entry = None
+    with suppress(Refusal):
+        document = load_yaml(decode(data, path)[0], problems)
+        if not isinstance(document, dict):
+            raise InputError(f"{path}: it has no keys. Write it as `key: value` lines.")
+        entry = validate(section, document, problems)
     if entry is None or problems.errors:
-        raise problems.refusal()
+        raise InputError(str(problems.refusal()))
     return entry
 
 
@@ -60,6 +63,10 @@ def _kit_key(name: str) -> str:
     for maker in _MAKERS:
         key = key.removeprefix(maker)
     return _ALIASES.get(key, key)
+
+
+def same_kit(first: str, second: str) -> bool:
+    return _kit_key(first) == _kit_key(second)
 
 
 def _choose(name: str, names: Iterable[str], where: str) -> str:

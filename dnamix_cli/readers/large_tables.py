@@ -58,6 +58,7 @@ class LargeTable:
         self.reader = SampleReader(table)
         self.profiles = CodedProfiles()
         self._calls = _Calls(self.profiles)
+        self._markers: dict[str, str | None] = {}
         self._name = name_column(table) or 0
 
     def read(self, file: TextIO) -> CodedProfiles:
@@ -80,6 +81,12 @@ class LargeTable:
             self.reader.sample_name(block.row(row))
         return names
 
+    def _marker(self, block: Block, row: int, column: int, calls: Sequence[int]) -> str | None:
+        cell = block.cells[column][block.codes[column][row]]
+        if not self._markers.get(cell):
+            self._markers[cell] = self.reader.marker(block.row(row), column, calls)
+        return self._markers[cell]
+
     def _numbered(self, block: Block, columns: Sequence[int], marker: str | int) -> Codes:
         """(row): the number of each row's call, or -1 where it has no marker. `marker` is a name or a column."""
         codes, first = block.distinct([*columns, marker] if isinstance(marker, int) else columns)
@@ -87,7 +94,7 @@ class LargeTable:
         cells = zip(*(self._cells(block, column, first) for column in columns), strict=True)
         for row, calls in zip(first.tolist(), cells, strict=True):
             self.table.line = int(block.lines[row])
-            name = marker if isinstance(marker, str) else self.reader.marker(block.row(row), marker, columns)
+            name = marker if isinstance(marker, str) else self._marker(block, row, marker, columns)
             numbers.append(-1 if name is None else self._calls.number(name, calls))
         return np.array(numbers, np.int32)[codes]
 

@@ -11,6 +11,11 @@ Key = tuple[str | int, ...]
 """The way to a value: ("traces", "stain", "threshold")."""
 
 _MOST_IN_A_MESSAGE = 20
+_MOST_FOUND = 300
+
+
+class Refusal(InputError):
+    """Tells of the errors that are in a `Problems` already."""
 
 
 @dataclass
@@ -27,6 +32,9 @@ class Problems:
         name = "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part[:120]}" for part in key)[1:]
         place = ", ".join(filter(None, (self.label, f"line {line}" if line else "", name)))
         self.errors.append(f"{place}: {message}")
+        if len(self.errors) == _MOST_FOUND:
+            self.errors.append(f"{self.label}: there may be more. Correct these first.")
+            raise self.refusal()
 
     def fail(self, key: Key, message: object) -> None:
         """An error after which the entry cannot be used."""
@@ -44,9 +52,11 @@ class Problems:
         """Records a refusal inside the block, and goes on after it."""
         try:
             yield
+        except Refusal:
+            raise
         except (BadCell, InputError) as error:
             self.fail(key, error)
 
-    def refusal(self) -> InputError:
+    def refusal(self) -> Refusal:
         shown, hidden = self.errors[:_MOST_IN_A_MESSAGE], len(self.errors) - _MOST_IN_A_MESSAGE
-        return InputError("\n".join(shown + [f"and {hidden} more: `dnamix check` lists them all."] * (hidden > 0)))
+        return Refusal("\n".join(shown + [f"and {hidden} more: `dnamix check` lists them all."] * (hidden > 0)))

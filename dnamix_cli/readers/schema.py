@@ -103,6 +103,7 @@ Level = Annotated[float, _number("a height above 0", 0, HEIGHT, open_low=True)]
 Positive = Annotated[float, _number("a number from 1e-12 to 1e12", 1e-12, 1e12)]
 Share = Annotated[float, _number("a number from 0 to 1", 0, 1)]
 Fraction = Annotated[float, _number("a number from 0 to below 1", 0, 1, open_high=True)]
+Stutter = Annotated[float, _number("a proportion from 0 to below 0.5", 0, 0.5, open_high=True)]
 Amount = Annotated[float, _number("a frequency, a percentage or a count", 0, 1e12)]
 Size = Annotated[float, _number("a fragment size in base pairs", 0, 5000, open_low=True)]
 
@@ -184,6 +185,24 @@ class DropInEntry(Section):
     rate: Rates | None = _about("Of the exponential height above the threshold. One number, or a map.")
 
 
+class MarkerCalibrationEntry(Section):
+    balance: Annotated[float, _number("a relative height from 0.001 to 1000", 1e-3, 1e3)]
+    drop_in: Annotated[float, _number("a probability above 0 and below 1", 1e-100, 1, open_high=True)]
+    forward_stutter: Stutter
+    back_stutter: dict[str, Stutter] = _about("By allele.", {})
+
+
+class CalibrationEntry(Section):
+    format_version: Annotated[int, _whole("a version", 1, 10**6)]
+    kit: Name
+    allele_variance: Positive
+    stutter_variance: Positive
+    drop_in_height: Positive
+    drop_in_growth: Share
+    least_contribution: Height
+    markers: dict[str, MarkerCalibrationEntry]
+
+
 class ModelEntry(Section):
     preset: Name | None = _about("paper or casework. The other keys override it.")
     unseen_alleles: Annotated[Literal["separate", "pooled"], _choice("separate", "pooled")] | None = _about(
@@ -202,6 +221,13 @@ class ModelEntry(Section):
     shared: Annotated[
         list[Annotated[str, _choice(*SHAREABLE)]], BeforeValidator(_listed), _one_or_many({"enum": list(SHAREABLE)})
     ] = _about("The parameters that all traces have in common.", [])
+    calibration: (
+        Annotated[
+            Annotated[FilePath, Tag("<path>")] | Annotated[CalibrationEntry, Tag("<inline>")],
+            _by(lambda value: "inline" if isinstance(value, dict) else "path"),
+        ]
+        | None
+    ) = _about("The file that `dnamix calibrate` wrote, or its contents.")
 
 
 class RelationEntry(Section):

@@ -8,7 +8,7 @@ from itertools import chain, islice
 from pathlib import Path
 
 from ..case.errors import InputError
-from .cells import clean, folded, is_missing, shown
+from .cells import clean, folded, is_marker, is_missing, shown
 from .headings import Header, Layout, recognise, role, spelt_out
 from .limits import COLUMNS, TITLE_ROWS
 
@@ -99,6 +99,15 @@ def split_lines(lines: Iterable[str], separator: str, path: Path, first_line: in
         ) from None
 
 
+def _has_row_names(cells: list[str], below: list[list[str]]) -> bool:
+    """R writes a first column that has no heading, not even an empty one."""
+    if not below or any(len(row) != len(cells) + 1 for row in below) or not any(clean(row[-1]) for row in below):
+        return False
+    if (marker := Header(cells).column("marker")) is not None:
+        return any(is_marker(row[marker + 1]) for row in below)
+    return all(map(is_marker, cells)) or (role(cells[0])[0] == "allele" and [row[0] for row in below[:2]] == ["1", "2"])
+
+
 def find_table(rows: Iterator[Row], path: Path, sheet: str | None = None) -> Table | None:
     """The table under the first row that is a header."""
     head = list(islice(rows, TITLE_ROWS + PEEKED_ROWS))
@@ -108,7 +117,7 @@ def find_table(rows: Iterator[Row], path: Path, sheet: str | None = None) -> Tab
         if len(cells) < 2:
             continue
         below = [row for _, row in head[index + 1 : index + 1 + PEEKED_ROWS]]
-        cells = spelt_out(cells)
+        cells = spelt_out([""] * _has_row_names(cells, below) + cells)
         if layout := recognise(Header(cells), below):
             if layout is Layout.SAMPLE_ROWS and folded(cells[-1]) and below:
                 # The last marker's pair of columns has one heading, and the empty cell after it may be gone.

@@ -1,0 +1,95 @@
+"""A calibration beside the samples that it was estimated from."""
+
+import math
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, MaxNLocator, NullFormatter
+
+from ...analysis.calibrate import CalibrationResult
+from ...case.alleles import length
+from .page import SMALL, TALLEST, WIDTH, label, pdf_bytes, styled
+
+COLUMNS, ROWS = 4, 6
+
+
+def _page(result: CalibrationResult, title: str) -> Figure:
+    figure = Figure(figsize=(WIDTH, TALLEST), layout="constrained")
+    subject = f"{result.calibration.kit}, {len(result.samples)} single-source samples"
+    figure.suptitle(f"{title}\n{label(subject, 10, WIDTH - 0.4)}", x=0.02, ha="left", size=10)
+    return figure
+
+
+def _repeats(allele: str) -> float:
+    whole, extra = length(allele) or (0, 0)
+    return whole + extra / 10
+
+
+def _stutter_page(result: CalibrationResult, markers: list[str]) -> Figure:
+    figure = _page(result, "Back stutter: calibrated (black), and observed where it stands clear (grey)")
+    for index, marker in enumerate(markers):
+        axes, rates = figure.add_subplot(ROWS, COLUMNS, index + 1), result.calibration.markers[marker].back_stutter
+        seen = np.array([(_repeats(a), 100 * part) for m, a, part in result.observations.stutters if m == marker])
+        if len(seen):
+            axes.plot(*seen.T, "_", color="0.65", markersize=5, markeredgewidth=0.5)
+        axes.plot(list(map(_repeats, rates)), [100 * rate for rate in rates.values()], "ko", markersize=2.2)
+        axes.set(title=label(marker, 8.5, 1.3), ylim=(0, None))
+        axes.xaxis.set_major_locator(MaxNLocator(4, integer=True))
+    figure.supxlabel("Allele", size=8)
+    figure.supylabel("Part of the allele lost to back stutter (%)", size=8)
+    return figure
+
+
+def _variance(axes: Axes, result: CalibrationResult) -> None:
+    """Only where the mean is well above the threshold, under which the heights are not known."""
+    lab, seen = result.calibration, result.observations
+    mean = seen.from_alleles + seen.from_stutter
+    expected = (
+        lab.allele_variance * seen.from_alleles + lab.stutter_variance * seen.from_stutter + (seen.sigma * mean) ** 2
+    )
+    clear = mean > 2.5 * max(result.threshold.values())
+    for name, rows, mark in (("alleles", seen.from_alleles > 0, "o"), ("stutters", seen.from_alleles == 0, "s")):
+        chosen = np.flatnonzero(rows & clear)
+        if len(chosen) >= 20:
+            bins = np.array_split(chosen[np.argsort(mean[chosen])], min(12, len(chosen) // 20))
+            centres, observed, model = np.array(
+                [
+                    [mean[b].mean(), ((seen.height[b] / mean[b] - 1) ** 2).mean(), (expected[b] / mean[b] ** 2).mean()]
+                    for b in bins
+                ]
+            ).T
+            axes.plot(centres, 100 * observed**0.5, mark, color="black", fillstyle="none", label=f"{name}, observed")
+            axes.plot(centres, 100 * model**0.5, "-" if mark == "o" else "--", color="0.4", label=f"{name}, model")
+    axes.set(xscale="log", xlabel="Fitted mean height (RFU)", ylabel="Spread about the mean (%)", ylim=(0, None))
+    axes.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
+    axes.xaxis.set_minor_formatter(NullFormatter())
+    if axes.lines:
+        axes.legend(ncols=2)
+
+
+def _marker_page(result: CalibrationResult) -> Figure:
+    figure, markers = _page(result, "Marker balance, forward stutter, drop-in and variance"), result.calibration.markers
+    panels = figure.subplots(4)
+    quantities = (
+        ("balance", 1, "Relative height"),
+        ("forward_stutter", 100, "Forward stutter (%)"),
+        ("drop_in", 100, "Stray signal at a position (%)"),
+    )
+    for axes, (name, scale, title) in zip(panels, quantities, strict=False):
+        axes.bar(range(len(markers)), [scale * getattr(marker, name) for marker in markers.values()], color="0.55")
+        every = math.ceil(len(markers) / 45)
+        axes.set_xticks(
+            range(0, len(markers), every), [label(m, SMALL, 0.7) for m in markers][::every], rotation=90, size=SMALL
+        )
+        axes.set(ylabel=title, xlim=(-0.7, len(markers) - 0.3))
+    panels[0].axhline(1, color="black", linewidth=0.6)
+    _variance(panels[3], result)
+    return figure
+
+
+@styled()
+def calibration_pdf(result: CalibrationResult) -> bytes:
+    stuttering, most = [name for name, m in result.calibration.markers.items() if m.back_stutter], COLUMNS * ROWS
+    pages = [_stutter_page(result, stuttering[start : start + most]) for start in range(0, len(stuttering), most)]
+    return pdf_bytes([*pages, _marker_page(result)])
