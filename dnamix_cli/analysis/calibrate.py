@@ -120,7 +120,7 @@ def _observations(likelihood: SingleSourceLikelihood, point: np.ndarray) -> Obse
     ]
     sample = likelihood.sample[real]
     marker = np.array(likelihood.markers)[likelihood.marker[real]]
-    mu, sigma = np.exp(at["mu"])[sample], np.exp(at["sigma"])[sample]
+    mu, sigma = np.exp(at["mu"])[sample], np.exp(at["sigma"] + at["sigma_sample"])[sample]
     return Observations(marker, heights[real], own[real], (back + forward)[real], mu, sigma, stutters)
 
 

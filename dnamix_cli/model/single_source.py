@@ -26,7 +26,8 @@ Poisson count, so `allele_variance` is about the height that one of them gives."
 PRIORS = {
     "mu": (0.0, 1e4),
     "beta": (0.0, 2.0),
-    "sigma": (np.log(0.2), 1.0),
+    "sigma": (np.log(0.2), 2.0),
+    "sigma_sample": (0.0, 0.5),
     "balance": (0.0, 0.5),
     "back": (logit(0.07 / MOST_STUTTER), 2.0),
     "back_marker": (0.0, 0.5),
@@ -88,12 +89,12 @@ class SingleSourceLikelihood:
         self._stutters = np.array([length(allele) is not None for _, allele in self.alleles])
         repeats = np.array([(length(allele) or (0,))[0] for _, allele in self.alleles])
         genes = np.bincount(self.allele, minlength=len(self.alleles))
-        middle = np.bincount(self._marker_of, repeats * genes, len(self.markers))
-        middle = middle / np.maximum(np.bincount(self._marker_of, genes, len(self.markers)), 1)
+        totals = np.bincount(self._marker_of, repeats * genes, len(self.markers))
+        middle = totals / np.maximum(np.bincount(self._marker_of, genes, len(self.markers)), 1)
         self._repeats = repeats - middle[self._marker_of]
         by_marker = ("balance", "back_marker", "back_slope", "forward_marker", "drop_in_marker")
         self.sizes = dict.fromkeys(PRIORS, 1) | dict.fromkeys(by_marker, len(self.markers))
-        self.sizes |= dict.fromkeys(("mu", "beta", "sigma"), len(samples)) | {"back_allele": len(self.alleles)}
+        self.sizes |= dict.fromkeys(("mu", "beta", "sigma_sample"), len(samples)) | {"back_allele": len(self.alleles)}
         self.prior_mean, self.prior_spread = np.repeat(list(PRIORS.values()), list(self.sizes.values()), axis=0).T
 
     def named(self, point: np.ndarray) -> dict[str, np.ndarray]:
@@ -127,7 +128,7 @@ class SingleSourceLikelihood:
         amount, part = self.amounts(point)
         arriving, per_rfu = amount * part, np.exp(np.where(own, at["allele_variance"], at["stutter_variance"]))
         mean = np.bincount(self.row, arriving, rows) + Calibrated.NOTHING
-        relative = np.exp(2 * at["sigma"])[self.sample] * mean
+        relative = np.exp(2 * (at["sigma"] + at["sigma_sample"]))[self.sample] * mean
         variance = np.bincount(self.row, arriving * per_rfu, rows) + relative * mean + Calibrated.NOTHING
         floor, growing = np.exp(at["drop_in_height"]), np.exp(at["drop_in_growth"] + at["mu"][self.sample])
         stray, found = stray[self.marker], np.empty((5, rows))
@@ -147,7 +148,8 @@ class SingleSourceLikelihood:
             ("mu", sample, by_amount),
             ("mu", self.sample, by_noise * growing),
             ("beta", sample, by_amount * self._size[allele]),
-            ("sigma", self.sample, 2 * by_variance * relative * mean),
+            ("sigma", each_row, 2 * by_variance * relative * mean),
+            ("sigma_sample", self.sample, 2 * by_variance * relative * mean),
             ("balance", marker, by_amount),
             ("back", each_link, by_back),
             ("back_marker", marker, by_back),
