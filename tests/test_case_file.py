@@ -181,6 +181,8 @@ def test_warnings(write, old, new, warning):
         ("kit: GlobalFiler", "kit: !!python/name:os.getcwd ''", "tag"),
         ("kit: GlobalFiler", "a: &0 x\n" + "\n".join(f"a{n}: &{n + 1} [*{n}, *{n}]" for n in range(40)), "aliases"),
         ("    unknowns", "\tunknowns", "line 20.*tabs"),
+        ("    unknowns", "  \xa0\xa0unknowns", "line 20.*non-breaking"),
+        ("kit: GlobalFiler", "kit:\xa0GlobalFiler", "line 4.*non-breaking"),
     ],
     ids=lambda text: text[:20],
 )

@@ -78,9 +78,13 @@ def test_init_refuses_what_it_cannot_settle(dnamix, lab, options, message):
     assert message in outcome.err
 
 
-def test_init_asks_on_a_terminal(lab):
+def test_init_asks_on_a_terminal_and_again_after_a_slip(lab):
     keyboard, terminal = pty.openpty()
-    answers = ["export.csv", "nothing", "1,2", "references.csv", "007", "", "counts.csv", "75", "3"]
+    os.rename("export.csv", "plate (1).csv")
+    answers = [
+        *("missing.csv", "counts.csv", r"plate\ \(1\).csv", "nothing", ",", "1,2"),
+        *("counts.csv", "'references.csv'", "007", "", "plate (1).csv", "counts.csv", "fifty", "75", "3"),
+    ]
     os.write(keyboard, "\n".join([*answers, ""]).encode())
     command = [sys.executable, "-m", "dnamix_cli", "init"]
     subprocess.run(command, stdin=terminal, stderr=terminal, stdout=subprocess.DEVNULL, timeout=60, check=True)
@@ -95,6 +99,16 @@ def test_init_asks_on_a_terminal(lab):
 def test_init_writes_an_example_with_its_files(dnamix, tmp_path, name):
     assert dnamix("init", "--example", name, "--out", tmp_path / "demo").code == 0
     assert all(source.startswith(str(tmp_path)) for source in read_case(tmp_path / "demo" / f"{name}.yaml").sources)
+
+
+@pytest.mark.parametrize(("other", "warned"), [("21,21", True), ("21,", False), ("20,21", False)])
+def test_a_lone_allele_is_doubted_where_homozygotes_are_written_twice(dnamix, tmp_path, other, warned):
+    rows = f"Sample,Marker,Allele 1,Allele 2\nsuspect,TH01,7,NA\nsuspect,FGA,20,22\nother,FGA,{other}\nother,AMEL,X,X"
+    (tmp_path / "people.csv").write_text(rows)
+    (tmp_path / "case.yaml").write_text(CASE.replace("{TH01: [7, 9], FGA: [20, 22]}", "people.csv"))
+    for command, name in (("inspect", "people.csv"), ("check", "case.yaml")):
+        warnings = dnamix(command, tmp_path / name, "--format", "json").json["warnings"]
+        assert any("homozygote" in text and "TH01" in text for text in warnings) == warned
 
 
 def test_check_tells_errors_from_warnings(dnamix, tmp_path):

@@ -64,4 +64,5 @@ def command(path: Path, format: str) -> None:
     else:
         show(view, format, "check", {}, case)
     if errors:
-        raise InputError("\n".join((f"{verdict}:", *errors)))
+        again = "An entry with an error may hide others. Correct these, and check again."
+        raise InputError("\n".join((f"{verdict}:", *errors, again)))

@@ -84,7 +84,13 @@ def _blocks(payload: Mapping[str, Any], samples: Sequence["Sample"], in_full: bo
 
 
 def _warnings(file: "LabFile", samples: Sequence["Sample"], threshold: float) -> list[str]:
-    from ..readers.sample_warnings import copy_warnings, namesake_warnings, peak_warnings, uncalled_warnings
+    from ..readers.sample_warnings import (
+        copy_warnings,
+        lone_warning,
+        namesake_warnings,
+        peak_warnings,
+        uncalled_warnings,
+    )
 
     name = file.path.name
     thresholds = {marker: threshold for sample in samples for marker in sample.peaks or ()}
@@ -92,6 +98,7 @@ def _warnings(file: "LabFile", samples: Sequence["Sample"], threshold: float) ->
         *file.warnings,
         *peak_warnings(name, samples, thresholds, most=20 if len(samples) == 1 else 4),
         *uncalled_warnings(name, samples),
+        *lone_warning(name, [f"{sample.name} {marker}" for sample in samples for marker in sample.lone]),
         *namesake_warnings(name, samples),
         *copy_warnings(name, samples),
     ]

@@ -20,7 +20,7 @@ from ..readers.choices import population_in
 from ..readers.contents import LabFile, Population
 from ..readers.frequency_tables import counted_populations
 from ..readers.labfile import read_lab_file
-from .prompts import ask, ask_path, choose, match, on_terminal
+from .prompts import ask, ask_file, ask_profiles, choose, match, on_terminal
 
 DEFAULT_THRESHOLD = "50"
 
@@ -58,7 +58,10 @@ class Interview:
     def _draft(self) -> Draft:
         kits.preset(self.preset)
         self._sort_files()
-        evidence = read_lab_file(self.evidence or ask_path("The export with the trace's peaks", "--evidence") or "")
+        if self.evidence:
+            evidence = read_lab_file(self.evidence)
+        else:
+            evidence = ask_file("The export with the trace's peaks", "--evidence", "peak heights", lambda f: f.peaks)
         samples = self._samples(evidence)
         profiles, suspect = self._people(evidence, samples)
         frequencies, population = self._frequencies()
@@ -112,9 +115,7 @@ class Interview:
 
     def _people(self, evidence: LabFile, samples: list[str]) -> tuple[dict[str, Any], str | None]:
         """The entries of `profiles`, and which of them is the suspect."""
-        files = list(map(read_lab_file, self.profiles)) or [evidence] * bool(evidence.profiles)
-        if not files and (path := ask_path("The file of reference profiles", "--profiles", optional=True)):
-            files = [read_lab_file(path)]
+        files = list(map(read_lab_file, self.profiles)) or [evidence] * bool(evidence.profiles) or ask_profiles()
         if not files and (self.suspect or self.known):
             raise InputError("--suspect and --known choose from a file of profiles. Name one with --profiles.")
         homes: dict[str, list[LabFile]] = {}
@@ -143,8 +144,11 @@ class Interview:
         return entries, suspect and _person(suspect)
 
     def _frequencies(self) -> tuple[Any, Population]:
-        file = read_lab_file(self.frequencies or ask_path("The table of allele frequencies", "--frequencies") or "")
-        names = list(file.populations or counted_populations(file.samples.values()))
+        if self.frequencies:
+            file = read_lab_file(self.frequencies)
+        else:
+            file = ask_file("The table of allele frequencies", "--frequencies", "frequencies", _populations)
+        names = _populations(file)
         name = self.population
         if name is None and names:
             name = choose(f"Which population of {file.path.name}?", names, "--population")[0]
@@ -178,14 +182,13 @@ class Interview:
         return entry | {"name": names[0]} if entry else names[0]
 
     def _threshold(self) -> float | dict[str, float]:
-        given = self.thresholds
         self.notes["threshold"] = "The analytical threshold, in RFU. By dye or marker: {default: 50, green: 65}."
-        if not given and on_terminal():
-            given = [ask("The analytical threshold in RFU, such as 50 or blue=35,green=65", DEFAULT_THRESHOLD)]
-        elif not given:
-            given = [DEFAULT_THRESHOLD]
+        levels = read_thresholds(self.thresholds or [DEFAULT_THRESHOLD])
+        if not self.thresholds and on_terminal():
+            question = "The analytical threshold in RFU, such as 50 or 50,green=65"
+            levels = ask(question, lambda answer: read_thresholds([answer]), DEFAULT_THRESHOLD)
+        elif not self.thresholds:
             self.warnings.append(f"The threshold is set to {DEFAULT_THRESHOLD}. Give your own with --threshold.")
-        levels = read_thresholds(given)
         self.decisions.append(("threshold", ", ".join(f"{name} {level:g}" for name, level in levels.items())))
         return levels["default"] if list(levels) == ["default"] else levels
 
@@ -239,6 +242,10 @@ class Interview:
         for name, people in sides.items():
             self.decisions.append((name, ", ".join([*people, *(f"U{n + 1}" for n in range(number - len(people)))])))
         return hypotheses
+
+
+def _populations(file: LabFile) -> list[str]:
+    return list(file.populations or counted_populations(file.samples.values()))
 
 
 def _person(sample: str) -> str:

@@ -1,15 +1,24 @@
 """Questions on a terminal. Anywhere else, a question is a refusal that names the option to give."""
 
+import os
+import re
+import shutil
 import sys
-from collections.abc import Sequence
+import textwrap
+from collections.abc import Callable, Sequence
 from pathlib import Path
+from typing import TypeVar
 
 import click
 
 from ..case import InputError
 from ..case.errors import suggestion
 from ..output.text import printable
-from ..readers.cells import listed, shown
+from ..readers.cells import BadCell, listed, shown
+from ..readers.contents import LabFile
+from ..readers.labfile import read_lab_file
+
+T = TypeVar("T")
 
 _MOST_OFFERED = 200
 
@@ -18,22 +27,39 @@ def on_terminal() -> bool:
     return sys.stdin is not None and sys.stdin.isatty() and sys.stderr.isatty()
 
 
-def ask(question: str, default: str | None = None) -> str:
-    answer: str = click.prompt(printable(question), default=default, show_default=bool(default), err=True)
-    return answer.strip()
+def ask(question: str, read: Callable[[str], T], default: str | None = None) -> T:
+    """Asks again until `read` accepts the answer, so that one slip does not lose the earlier answers."""
+    while True:
+        answer: str = click.prompt(printable(question), default=default, show_default=bool(default), err=True)
+        try:
+            return read(answer.strip())
+        except (BadCell, InputError) as error:
+            click.echo(printable(str(error)), err=True)
 
 
-def ask_path(question: str, option: str, *, optional: bool = False) -> Path | None:
+def _typed_path(answer: str) -> Path:
+    """A file that is dragged on to a terminal comes in quotes, or with a backslash before each space and bracket."""
+    paths = [os.path.expanduser(text) for text in (answer, answer.strip("'\""), re.sub(r"\\(.)", r"\1", answer))]
+    return Path(next(filter(os.path.isfile, paths), paths[1]))
+
+
+def _file_with(answer: str, what: str, holds: Callable[[LabFile], object]) -> LabFile:
+    if not holds(file := read_lab_file(_typed_path(answer))):
+        raise InputError(f"{file.path}: it holds no {what}. Name another file.")
+    return file
+
+
+def ask_file(question: str, option: str, what: str, holds: Callable[[LabFile], object]) -> LabFile:
     if not on_terminal():
-        if optional:
-            return None
         raise InputError(f"{question} is missing. Name it among the files, or as {option}. See `dnamix init --help`.")
-    while answer := ask(question + " (Enter for none)" * optional, "" if optional else None):
-        # A file that is dragged on to a terminal comes in quotes.
-        if (path := Path(answer.strip("'\"")).expanduser()).is_file():
-            return path
-        click.echo("There is no such file.", err=True)
-    return None if optional else ask_path(question, option)
+    return ask(question, lambda answer: _file_with(answer, what, holds))
+
+
+def ask_profiles() -> list[LabFile]:
+    def read(answer: str) -> list[LabFile]:
+        return [_file_with(answer, "profiles", lambda file: file.samples)] if answer else []
+
+    return ask("The file of reference profiles (Enter for none)", read, "") if on_terminal() else []
 
 
 def match(answer: str, names: Sequence[str], what: str, *, part: bool = False) -> str:
@@ -64,21 +90,24 @@ def choose(
         )
     # Numbers in the list would be mistaken for names that are numbers.
     numbered = not any(name.isdecimal() for name in names)
-    for number, name in enumerate(names[:_MOST_OFFERED], start=1):
-        click.echo(f"{number if numbered else '':>4}  {printable(name)}", err=True)
+    offered = list(map(printable, names[:_MOST_OFFERED]))
+    if numbered:
+        lines = [f"{number:>4}  {name}" for number, name in enumerate(offered, start=1)]
+    else:
+        lines = textwrap.wrap(", ".join(offered), shutil.get_terminal_size().columns, break_on_hyphens=False)
+    click.echo("\n".join(lines), err=True)
     if len(names) > _MOST_OFFERED:
         click.echo(f"      and {len(names) - _MOST_OFFERED} more", err=True)
     places = {str(number): name for number, name in enumerate(names, start=1)} if numbered else {}
     hint = (
         ("Number or name" if numbered else "Name") + "; several with commas" * several + "; Enter for none" * optional
     )
-    while True:
-        answer = ask(f"{question} ({hint})", "" if optional else None)
+
+    def read(answer: str) -> list[str]:
         parts = answer.split(",") if several and answer not in names else [answer]
-        try:
-            chosen = [places.get(p) or match(p, names, "choice", part=numbered) for p in map(str.strip, parts) if p]
-        except InputError as error:
-            click.echo(printable(str(error)), err=True)
-            continue
-        if chosen or optional:
-            return list(dict.fromkeys(chosen))
+        chosen = [places.get(p) or match(p, names, "choice", part=numbered) for p in map(str.strip, parts) if p]
+        if not chosen and not optional:
+            raise InputError("Choose one.")
+        return list(dict.fromkeys(chosen))
+
+    return ask(f"{question} ({hint})", read, "" if optional else None)

@@ -9,7 +9,7 @@ from .case_settings import OPTION_OF
 from .cells import RENAMED_POOL, is_sex_linked, listed, shown
 from .contents import Sample
 from .problems import Key, Problems
-from .sample_warnings import namesake_warnings, peak_warnings, uncalled_warning
+from .sample_warnings import lone_warning, namesake_warnings, peak_warnings, uncalled_warning
 
 
 def _check_alleles(case: Case, key: Key, marker: str, alleles: Iterable[str], problems: Problems) -> None:
@@ -91,6 +91,7 @@ def check_profiles(case: Case, samples: Mapping[str, Sample], problems: Problems
         if sample.profile is None:
             problems.warn(f"{subject} was read from peaks: a marker with one peak is taken as a homozygote.")
         problems.warn(*uncalled_warning(subject, [f"{m} ({a})" for m, a, _ in sample.off_ladder if m in markers]))
+        problems.warn(*lone_warning(subject, [marker for marker in sample.lone if marker in markers]))
         problems.warn(*namesake_warnings(subject, [sample]))
         if missing := [marker for marker in markers if marker not in typed]:
             problems.warn(f"{subject} is not typed at {listed(missing, 30)}, and counts as an unknown person there.")

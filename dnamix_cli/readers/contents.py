@@ -31,6 +31,8 @@ class Sample:
     """The marker, call and height of each that was left out. In a profile, the whole marker is left out with it."""
     repeated: list[tuple[str, str, float]] = field(default_factory=list)
     """The marker, allele and height of each peak that gave way to a higher one of the same name."""
+    lone: list[str] = field(default_factory=list)
+    """The STRs at which a profile has one allele, in a file that writes other homozygotes twice."""
     namesakes: tuple[str, ...] = ()
     """The names now given to all the different samples that had this one's name."""
     copies: int = 1

@@ -14,7 +14,7 @@ from .headings import Layout
 from .kit_tables import is_genemapper_kit, read_genemapper_kit, read_kit_table
 from .limits import LAB_FILE_BYTES, MEGABYTE
 from .sample_tables import SampleReader
-from .samples import name_samples
+from .samples import name_samples, settle_lone_alleles
 from .source import decode, read_bytes
 from .tables import Table, text_table
 
@@ -57,6 +57,7 @@ def _parse(data: bytes, file: LabFile) -> LabFile:
         text, warnings = decode(data, path)
         file.warnings += warnings
         samples = _read_text(text, file)
+    settle_lone_alleles(samples)
     file.samples = name_samples(samples)
     if not (file.samples or file.populations or file.kits):
         raise InputError(f"{path}: there are no samples or frequencies under its header. Export it again.")

@@ -42,6 +42,11 @@ def uncalled_warnings(subject: str, samples: Sequence[Sample]) -> list[str]:
     )
 
 
+def lone_warning(subject: str, places: Sequence[str]) -> list[str]:
+    doubt = "The file writes other homozygotes twice: if the second allele is not known, write it as ?."
+    return [f"{subject}: one allele is taken as a homozygote at {listed(places)}. {doubt}"] if places else []
+
+
 def namesake_warnings(subject: str, samples: Sequence[Sample]) -> list[str]:
     groups = {sample.namesakes[0]: sample.namesakes for sample in samples if sample.namesakes}
     names = listed((shown(name) for group in groups.values() for name in group), 6)

@@ -46,7 +46,20 @@ def build_sample(name: str, rows: Sequence[Calls], *, has_heights: bool) -> Samp
             sample.off_ladder += [(row.marker, allele, None) for allele in uncalled]
         elif alleles:
             sample.profile[row.marker] = as_genotype(alleles)
+            if len(alleles) == 1 and is_str(row.marker):
+                sample.lone.append(row.marker)
     return sample
+
+
+def settle_lone_alleles(samples: Sequence[Sample]) -> None:
+    """One allele is beyond doubt a homozygote in a file that never writes an allele twice."""
+    if not any(
+        len(genotype) == 2 and genotype[0] == genotype[1] and is_str(marker) and marker not in sample.lone
+        for sample in samples
+        for marker, genotype in (sample.profile or {}).items()
+    ):
+        for sample in samples:
+            sample.lone.clear()
 
 
 def _peaks(row: Calls, sample: Sample) -> dict[str, float]:

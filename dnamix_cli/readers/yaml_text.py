@@ -2,6 +2,7 @@
 
 import numbers
 import os
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
@@ -17,6 +18,8 @@ _LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 _NULLS = ("~", "null", "Null", "NULL")
 _NAMING_KEYS = ("sample", "to", "population", "reason", "name")
 _TAGS = {None, "!", *(f"tag:yaml.org,2002:{name}" for name in ("str", "int", "float", "bool", "null", "map", "seq"))}
+_WIDE_SPACE = re.compile(r"(?m)^ *(?:-|[\w-]+:)?[\xa0\u2002-\u200a\u202f\u3000]")
+"""Text pasted from a word processor or a web page has these where YAML needs a plain space."""
 
 
 @dataclass
@@ -118,6 +121,9 @@ class _Builder:
 def load_yaml(text: str, problems: Problems) -> Any:
     """The document. Each key's line goes into `problems`, and so does a repeated key."""
     builder = _Builder(problems)
+    if not text.isascii() and (space := _WIDE_SPACE.search(text)):
+        builder.line = text.count("\n", 0, space.start()) + 1
+        raise builder.refuse("it has a non-breaking or wide space, which YAML takes for a letter. Type a plain space.")
     try:
         for event in yaml.parse(text, Loader=_LOADER):
             builder.take(event)
