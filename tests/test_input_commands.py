@@ -78,6 +78,16 @@ def test_init_refuses_what_it_cannot_settle(dnamix, lab, options, message):
     assert message in outcome.err
 
 
+def test_init_counts_genotypes_only_when_told_to(dnamix, lab, tmp_path):
+    (tmp_path / "people.csv").write_text(
+        "\n".join(["Sample,Marker,Allele 1,Allele 2", *(f"p,{m},10,14" for m in STRS)])
+    )
+    command = "init", *lab[:2], "--sample", "swab", "--suspect", "007"
+    assert "to be counted as --frequencies" in dnamix(*command, "people.csv").err
+    assert dnamix(*command, "--frequencies", "people.csv").code == 0
+    assert read_case("case.yaml").frequencies["FGA"] == {"10": 0.5, "14": 0.5}
+
+
 def test_init_asks_on_a_terminal_and_again_after_a_slip(lab):
     keyboard, terminal = pty.openpty()
     os.rename("export.csv", "plate (1).csv")

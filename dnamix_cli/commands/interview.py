@@ -146,6 +146,11 @@ class Interview:
     def _frequencies(self) -> tuple[Any, Population]:
         if self.frequencies:
             file = read_lab_file(self.frequencies)
+        elif self.profiles[1:] and not on_terminal():
+            raise InputError(
+                f"The table of allele frequencies is missing: {listed(map(str, self.profiles))} hold genotypes. "
+                "Name a table among the files, or name the genotypes to be counted as --frequencies."
+            )
         else:
             file = ask_file("The table of allele frequencies", "--frequencies", "frequencies", _populations)
         names = _populations(file)
