@@ -208,3 +208,15 @@ def test_a_cluster_needs_no_files_and_survives_a_killed_worker(dnamix, tmp_path,
 def test_options_that_cannot_work_are_refused(dnamix, tmp_path, options):
     outcome = dnamix("batch", write_case(tmp_path / "case.yaml"), *options)
     assert outcome.code == 2 and options[0] in outcome.err
+
+
+def test_samples_of_one_name_are_told_apart_by_their_files(dnamix, tmp_path):
+    exports = [write_export(tmp_path / f"plate-{variant}.csv", {"s": peaks(variant)}) for variant in (1, 2)]
+    expected = [dnamix_cli.likelihood_ratio(dnamix_cli.read_case(write_case(tmp_path / "c.yaml", v))) for v in (1, 2)]
+    options = "--samples", exports[0], "--samples", exports[1], "--out", tmp_path / "out"
+    printed = dnamix("batch", tmp_path / "c.yaml", *options).out
+    rows = csv.DictReader((tmp_path / "out" / "summary.csv").read_text().splitlines())
+    assert {row["sample_file"]: float(row["log10_lr"]) for row in rows} == {
+        str(export.resolve()): result.log10_lr for export, result in zip(exports, expected, strict=True)
+    }
+    assert "plate-1.csv" in printed and "plate-2.csv" in printed

@@ -125,3 +125,20 @@ def test_only_genotypes_that_tie_may_change_places():
     assert not differs([("a", 0.4), ("b", 0.4)], [("b", 0.4000001), ("a", 0.4)])
     assert differs([("a", 0.6), ("b", 0.4)], [("b", 0.6), ("a", 0.4)])
     assert differs([("a", 0.4), ("b", 0.4)], [("a", 0.4), ("c", 0.4)])
+
+
+def test_a_result_with_its_lr_or_a_marker_cut_out_differs(replay):
+    for cut, field in ((lambda r: r.pop("log10_lr"), "log10_lr"), (lambda r: r["markers"].pop("vWA"), "markers.vWA")):
+        outcome = replay(cut, "--format", "json")
+        assert outcome.code == 1 and [item["field"] for item in json.loads(outcome.out)["differences"]] == [field]
+    older = replay(lambda result: result.pop("presence_only"))
+    assert older.code == 0 and "not compared: presence_only" in older.err
+
+
+def test_a_warning_that_was_cut_out_is_given_again(dnamix, tmp_path):
+    case = write_case(tmp_path / "c.yaml", hypotheses={"A": {"known": ["victim"]}, "B": {"unknowns": 2}})
+    result, path = dnamix("lr", case, "--format", "json").json, tmp_path / "result.json"
+    path.write_text(json.dumps(result))
+    assert dnamix("replay", path).err == ""
+    path.write_text(json.dumps(result | {"warnings": []}))
+    assert "Not among the stored warnings: A has likelihood 0" in dnamix("replay", path).err

@@ -114,3 +114,18 @@ def test_nothing_is_lost_from_a_cell_longer_than_a_page_or_a_script_the_font_lac
     assert text.count("word") == 5000 and "end" in text and "[U+738B]" in text
     assert font_warnings("王") and not font_warnings("Ĳșßğ ΐς Їђӱ")
     assert pdf_bytes("T" * 400, blocks) == path.read_bytes()
+
+
+@pytest.mark.parametrize(
+    ("columns", "row"),
+    [
+        (("marker", *("unknown", "probability") * 4), ("D22S1045", *("31.2/32.2", "0.1327") * 4)),
+        (
+            ("sample", "note", "more"),
+            ("A02_RD14-0003-31_32-1;1-M2c-0.03GF-Q2.0_01.15sec.hid", "a b " * 60, "c d " * 60),
+        ),
+    ],
+)
+def test_a_crowded_table_breaks_no_word(tmp_path, columns, row):
+    (path := tmp_path / "table.pdf").write_bytes(pdf_bytes("", [Table("", columns, [row])]))
+    assert set(" ".join((*columns, *row)).split()) <= set(text_of(path).split())

@@ -7,6 +7,8 @@ from typing import Any
 Place = tuple[str | int, ...]
 
 ABSENT = "(absent)"
+ESSENTIAL = frozenset({"log10_lr", "log_likelihood", "markers", "hypotheses"})
+"""Fields that every format has had. A result that lacks one of them, or one of its markers, has been cut."""
 STANDARD_ERROR_FACTOR = 20
 """A standard error comes from differences of gradients, and so has fewer good digits."""
 FLOOR = 1e-3
@@ -71,7 +73,11 @@ class Agreement:
 
     def compare(self, stored: Any, computed: Any, place: Place = ()) -> None:
         if isinstance(stored, dict) and isinstance(computed, dict):
-            self.added += [_name((*place, key)) for key in computed if key not in stored]
+            for key in (key for key in computed if key not in stored):
+                if key in ESSENTIAL or place[-1:] in (("markers",), ("hypotheses",)):
+                    self.differences.append(Difference(_name((*place, key)), ABSENT, _brief(computed[key])))
+                else:
+                    self.added.append(_name((*place, key)))
             for key in (key for key in stored if key not in self.ignored):
                 if key in computed:
                     self.compare(stored[key], computed[key], (*place, key))

@@ -41,7 +41,8 @@ class ClusterWorkers:
         try:
             from distributed import Client
         except ImportError:
-            raise InputError("--scheduler needs Dask. Install it with: pip install 'dnamix[cluster]'") from None
+            cure = "In the folder of dnamix's source, run: pip install '.[cluster]'"
+            raise InputError(f"--scheduler needs Dask. {cure}") from None
         if not self.address.strip():
             # Without an address, Dask would start a cluster of its own.
             raise InputError("--scheduler is empty. Give an address such as tcp://HOST:8786.")

@@ -95,7 +95,7 @@ def command(
       dnamix lr case.yaml --format json > result.json
       dnamix replay result.json
     """
-    from ..analysis.agreement import Agreement
+    from ..analysis.agreement import ABSENT, Agreement
     from ..output.provenance import FORMAT_VERSION
     from ..output.replay import replay_view
     from ..output.view import strict
@@ -122,6 +122,9 @@ def command(
         raise InputError(f"{path}: provenance.options.{held[0]} is damaged ({error!r}). Use the original.") from None
     found = Agreement(tolerance, _OF_THE_MACHINE.get(stored.command, ()))
     found.compare(stored.values, strict(view.payload))
-    if not found.numbers and not found.differences:
+    if not found.numbers and all(item.stored == ABSENT for item in found.differences):
         raise InputError(f"{path}: it has a provenance, but no number to compare. Give the whole result.")
-    show(replay_view(stored, stored.case.name, found), format, "replay", {"tolerance": tolerance, "database": database})
+    # What the reader says of a case depends on the files that it came from.
+    warnings = [warning for warning in view.warnings if warning not in stored.case.warnings]
+    view = replay_view(stored, stored.case.name, found, warnings)
+    show(view, format, "replay", {"tolerance": tolerance, "database": database})

@@ -1,6 +1,7 @@
 """The summary of a batch."""
 
 from collections.abc import Mapping, Sequence
+from pathlib import Path
 from typing import Any
 
 from ..analysis.batch import Outcome
@@ -9,7 +10,10 @@ from .fits import decimals, lr_text
 from .store import ResultFolder
 from .view import Table, View
 
-_COLUMNS = ("case", "file", "sample", "suspect", "status", "hp", "hd", "log10_lr", "warnings", "error", "result")
+_COLUMNS = (
+    *("case", "file", "sample", "suspect", "status", "hp", "hd", "log10_lr", "warnings", "error", "result"),
+    *("sample_file", "suspect_file"),
+)
 _MOST_WARNINGS = 30
 _STATUS = {0: "ok", 1: "no result", 2: "bad input"}
 
@@ -27,6 +31,8 @@ def _record(entry: Entry, outcome: Outcome, store: ResultFolder | None) -> dict[
         "file": entry.file,
         "sample": entry.sample,
         "suspect": entry.suspect,
+        "sample_file": entry.sample_file,
+        "suspect_file": entry.suspect_file,
         "warnings": [],
         **(outcome.result or {}),
         "status": _STATUS[failure.exit_code if failure else 0],
@@ -50,12 +56,21 @@ def _case_warnings(records: Sequence[Mapping[str, Any]]) -> list[str]:
     return lines[:_MOST_WARNINGS] + [rest] * (len(lines) > _MOST_WARNINGS)
 
 
+def _identifying(records: Sequence[Mapping[str, Any]]) -> list[str]:
+    """The columns that say which row is which: the files too, where two of them use the same name."""
+    names = []
+    for name in (name for name in ("sample", "suspect") if records[0][name] is not None):
+        distinct = {(record[name], record[f"{name}_file"]) for record in records}
+        names += [name, f"{name}_file"] if len(distinct) > len(dict(distinct)) else [name]
+    return names or (["case"] if all(Path(r["file"]).stem == r["case"] for r in records) else ["case", "file"])
+
+
 def batch_view(listed: BatchList, outcomes: Sequence[Outcome], store: ResultFolder | None) -> View:
     records = [_record(entry, outcome, store) for entry, outcome in zip(listed.entries, outcomes, strict=True)]
     failed = [record for record in records if record["error"]]
     counts = {"computed": 0, "resumed": sum(outcome.resumed for outcome in outcomes), "failed": len(failed)}
     counts["computed"] = len(records) - sum(counts.values())
-    names = [name for name in ("sample", "suspect") if records[0][name] is not None] or ["case"]
+    names = _identifying(records)
     rows = [
         (
             *(record[name] for name in names),

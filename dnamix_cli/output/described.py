@@ -5,7 +5,7 @@ from typing import Any
 
 from ..case import Case
 from ..model.positions import rare_frequency
-from .view import Table
+from .view import Table, cell_text
 
 
 def by_marker_text(values: Mapping[str, float], markers: Iterable[str], default: float = 0.0) -> str:
@@ -47,7 +47,7 @@ def settings_table(case: Case) -> Table:
 
 def provenance_tables(record: Mapping[str, Any]) -> list[Table]:
     options = [
-        f"{name.replace('_', '-')}: {value}"
+        f"{name.replace('_', '-')}: {cell_text(value) if isinstance(value, bool) else value}"
         for name, value in record["options"].items()
         if isinstance(value, str | int | float)
     ]

@@ -3,7 +3,7 @@
 import io
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
@@ -32,7 +32,7 @@ MARGIN = 56
 WIDTH = A4[0] - 2 * MARGIN - 12
 """In points, inside the frame's own padding."""
 
-_CELL_SIZE, _CELL_PADDING = 8, 4
+_CELL_SIZES, _CELL_PADDING = (8, 7.5, 7, 6.5, 6), 4
 _DPI = 250
 _INK, _SHADE = colors.HexColor("#1f3550"), colors.HexColor("#eef2f6")
 _NUMBER = re.compile(r"([-+<>]? ?([0-9][0-9.,]*(e[-+]?[0-9]+)?%?|inf)( \([0-9.]+%\))?)?")
@@ -92,23 +92,44 @@ def _paragraph(text: str, size: float = 9.5, font: str = REGULAR, **style: Any) 
     return platypus.Paragraph(escape(text).replace("\n", "<br/>"), made)
 
 
-def _widths(columns: Sequence[str], rows: Sequence[Sequence[str]], room: float) -> list[float]:
-    """Each column as wide as its text. Where they do not fit, headings are wrapped, and then the widest columns."""
+def _text_width(texts: Iterable[str], font: str, size: float, breaks: str = "\n") -> float:
+    """That of a column which holds these texts, broken at every one of `breaks`."""
+    _glyphs(font)
+    lines = (line for text in texts for line in re.split(f"[{breaks}]", _plain(text)))
+    return max((pdfmetrics.stringWidth(line, font, size) for line in lines), default=0) + 2 * _CELL_PADDING + 1
 
-    def width(texts: Sequence[str], font: str) -> float:
-        _glyphs(font)
-        widths = (pdfmetrics.stringWidth(line, font, _CELL_SIZE) for text in texts for line in _plain(text).split("\n"))
-        return max(widths, default=0) + 2 * _CELL_PADDING + 1
 
-    bodies = [width([row[index] for row in rows], REGULAR) for index in range(len(columns))]
-    full = [max(body, width([column], BOLD)) for body, column in zip(bodies, columns, strict=True)]
-    if sum(full) <= room:
-        return [w + min(14, (room - sum(full)) / len(full)) for w in full]
-    least = [max(body, width(column.split(), BOLD)) for body, column in zip(bodies, columns, strict=True)]
-    if (spare := room - sum(least)) >= 0:
-        return [low + (high - low) * spare / (sum(full) - sum(least)) for low, high in zip(least, full, strict=True)]
-    cap = max((room - sum(sorted(least)[:kept])) / (len(least) - kept) for kept in range(len(least)))
-    return [min(w, cap) for w in least]
+def _between(low: Sequence[float], high: Sequence[float], room: float) -> list[float]:
+    """Widths that fill the room, where the widest columns are the first to give way."""
+    under, over = 0.0, room
+    for _ in range(30):
+        cap = (under + over) / 2
+        fits = sum(max(a, min(b, cap)) for a, b in zip(low, high, strict=True)) <= room
+        under, over = (cap, over) if fits else (under, cap)
+    return [max(a, min(b, under)) for a, b in zip(low, high, strict=True)]
+
+
+def _layout(columns: Sequence[str], rows: Sequence[Sequence[str]], room: float) -> tuple[float, list[float]]:
+    """The size of the type, and each column's width.
+
+    Where the text does not fit, headings are wrapped, and then the widest columns. Next the type is made smaller, and
+    only then is a word broken.
+    """
+    texts = [[row[index] for row in rows] for index in range(len(columns))]
+    for size in _CELL_SIZES:
+        bodies = [_text_width(body, REGULAR, size) for body in texts]
+        full = [max(body, _text_width([head], BOLD, size)) for body, head in zip(bodies, columns, strict=True)]
+        if sum(full) <= room:
+            return size, [w + min(14, (room - sum(full)) / len(full)) for w in full]
+        heads = [_text_width([head], BOLD, size, "\n ") for head in columns]
+        least = list(map(max, bodies, heads))
+        if sum(least) <= room:
+            part = (room - sum(least)) / (sum(full) - sum(least))
+            return size, [low + (high - low) * part for low, high in zip(least, full, strict=True)]
+        words = list(map(max, (_text_width(body, REGULAR, size, "\n ") for body in texts), heads))
+        if sum(words) <= room:
+            return size, _between(words, least, room)
+    return _CELL_SIZES[0], _between([0] * len(least), [w * _CELL_SIZES[0] / size for w in least], room)
 
 
 def _table(table: Table) -> list[Any]:
@@ -117,10 +138,11 @@ def _table(table: Table) -> list[Any]:
     headed = any(table.columns)
     # Text that follows a column of numbers would otherwise almost touch them.
     gaps = [10 * (i > 0 and numeric[i - 1] and not numeric[i]) for i in range(len(numeric))]
+    size, widths = _layout(table.columns, rows, WIDTH - sum(gaps))
 
     def cells(row: Sequence[str], font: str) -> list[platypus.Paragraph]:
         sides = (TA_RIGHT if right and headed else 0 for right in numeric)
-        return [_paragraph(text, _CELL_SIZE, font, alignment=side) for text, side in zip(row, sides, strict=True)]
+        return [_paragraph(text, size, font, alignment=side) for text, side in zip(row, sides, strict=True)]
 
     whole = (0, 0), (-1, -1)
     style: list[Any] = [("VALIGN", *whole, "TOP"), ("FONTNAME", *whole, REGULAR)]
@@ -132,7 +154,6 @@ def _table(table: Table) -> list[Any]:
     data = [cells(table.columns, BOLD)] * headed + [cells(row, REGULAR) for row in rows]
     parts: list[Any] = [_paragraph(table.title, 9.5, BOLD, spaceBefore=6, spaceAfter=3)] if table.title else []
     if data:
-        widths = _widths(table.columns, rows, WIDTH - sum(gaps))
         widths = [width + gap for width, gap in zip(widths, gaps, strict=True)]
         parts.append(platypus.Table(data, widths, style=style, repeatRows=int(headed), hAlign="LEFT", splitInRow=1))
     if table.note:
@@ -167,7 +188,7 @@ def _story(title: str, blocks: Sequence[Block]) -> list[Any]:
         if isinstance(block, Heading):
             continue
         height = sum(part.wrap(WIDTH, A4[1])[1] for part in waiting)
-        whole = isinstance(block, Picture) or height < 0.3 * A4[1]
+        whole = isinstance(block, Picture) or height < 0.55 * A4[1]
         story += [platypus.KeepTogether(waiting)] if whole else [platypus.CondPageBreak(130), *waiting]
         waiting = []
     return story + waiting

@@ -1,5 +1,6 @@
 """A stored result beside the same one computed again."""
 
+from collections.abc import Iterable
 from dataclasses import asdict
 
 from ..analysis.agreement import Agreement
@@ -15,7 +16,8 @@ def _text(value: Cell) -> str:
     return f"{value:.10g}" if isinstance(value, float) else "null" if value is None else str(value)
 
 
-def replay_view(stored: StoredResult, name: str, found: Agreement) -> View:
+def replay_view(stored: StoredResult, name: str, found: Agreement, said: Iterable[str]) -> View:
+    """`said` are the warnings of the new computation."""
     differences, columns = found.differences, ("field", "stored", "computed")
     subject = f"`dnamix {stored.command}` on the case {name}"
     blocks: list[Table | str] = [
@@ -31,6 +33,7 @@ def replay_view(stored: StoredResult, name: str, found: Agreement) -> View:
         warnings.append(f"The result was made by dnamix {then}, and this is {__version__}.")
     if found.added:
         warnings.append(f"Not in the stored result, and so not compared: {listed(found.added)}.")
+    warnings += [f"Not among the stored warnings: {warning}" for warning in said if warning not in stored.warnings]
     names = listed((item.field for item in differences), 5)
     return View(
         payload={

@@ -1,5 +1,6 @@
 """The report on a case, as one PDF."""
 
+import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
@@ -36,6 +37,12 @@ _MEANINGS = {
     "beta": "signal left after 100 more base pairs",
     "phi": "share of the DNA",
 }
+_STATUSES = {
+    "fixed": "set in the case file, and not estimated",
+    "calibrated": "taken from the laboratory's calibration",
+    "tied": "the evidence is most probable where these shares are equal",
+    "on bound": "the estimate is at the end of its range",
+}
 
 
 def _in_fours(names: Sequence[str]) -> Iterator[Sequence[str]]:
@@ -55,7 +62,8 @@ def _result(case: Case, found: Examination, scale: Mapping[str, Any], warnings: 
     yield Heading("Result")
     yield Finding(statement(ratio, scale))
     row = " against ".join(fit.hypothesis.name for fit in fits), lr_text(ratio.log10_lr), decimals(ratio.log10_lr, 2)
-    yield Table("", ("propositions", "likelihood ratio (LR)", "log10 LR"), [row])
+    note = "The figure in the sentence above is rounded down to two digits." * math.isfinite(ratio.log10_lr)
+    yield Table("", ("propositions", "likelihood ratio (LR)", "log10 LR"), [row], note)
     yield CAUTION
     if doubted := [name for name, diagnosis in found.diagnoses.items() if _in_doubt(diagnosis)]:
         yield f"Under {joined(doubted)}, some peaks are not as the model predicts: see “Checks of the model”."
@@ -70,7 +78,8 @@ def _estimates(fit: Fit) -> Block:
         return f"There are no estimates under {fit.hypothesis.name}, which cannot explain the peaks."
     table = estimates_table(fit)
     rows = [(*row[:2], _MEANINGS.get(str(row[1]).partition(".")[0], ""), *row[2:]) for row in table.rows]
-    return replace(table, columns=(*table.columns[:2], "meaning", *table.columns[2:]), rows=rows)
+    note = " ".join(f"“{word}”: {text}." for word, text in _STATUSES.items() if any(row[-1] == word for row in rows))
+    return replace(table, columns=(*table.columns[:2], "meaning", *table.columns[2:]), rows=rows, note=note)
 
 
 def _weight(found: Examination) -> Iterator[Block]:
@@ -83,7 +92,8 @@ def _weight(found: Examination) -> Iterator[Block]:
     yield Heading("Estimates")
     yield (
         "Under each proposition, the parameters that are not fixed take the values that make the evidence most "
-        "probable. The likelihood L is summed exactly over every genotype that the unknown people could have."
+        "probable. The likelihood L measures how probable the evidence then is. It is summed exactly over every "
+        "genotype that the unknown people could have."
     )
     yield replace(likelihoods_table(fits), title="Likelihoods")
     yield from map(_estimates, fits)
@@ -108,7 +118,7 @@ def _deconvolution(case: Case, found: Examination) -> Iterator[Block]:
     yield (
         "Each probability takes the proposition as true, with its estimates. Each genotype is the most probable for "
         "that person and marker alone, so together they need not be the most probable combination. D is any allele "
-        "with no peak."
+        "with no peak. The unknown people are numbered separately under each proposition."
     )
     for name, result in found.deconvolutions.items():
         yield from _genotypes(name, result)

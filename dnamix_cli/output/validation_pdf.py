@@ -2,6 +2,7 @@
 
 import math
 import statistics
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from itertools import pairwise
 from typing import Any
@@ -125,7 +126,8 @@ def _calibration(result: Validation) -> list[Block]:
     )
     caption = (
         "The best increasing recalibration (pooled adjacent violators) of the LRs from a millionth to a million. "
-        "Calibrated LRs follow the line. A cross lies where there are only donors, or only non-donors."
+        "Calibrated LRs follow the line. A cross at the top or bottom edge is where there are only donors, or only "
+        "non-donors."
     )
     return [
         Heading("Calibration of the LRs"),
@@ -178,10 +180,18 @@ def _deconvolution(result: Validation, asked: bool) -> list[Block]:
     ]
 
 
+def _sample_warnings(result: Validation) -> list[Block]:
+    counts = Counter(warning for said in result.warnings.values() for warning in said)
+    note = f"The {_MOST_LISTED} most common, of {len(counts)}." * (len(counts) > _MOST_LISTED)
+    rows = counts.most_common(_MOST_LISTED)
+    return [Table("Warnings about single samples", ("warning", "samples"), rows, note)] if rows else []
+
+
 @styled()
 def validation_pdf(result: Validation, view: View, case: Case, provenance: Mapping[str, Any]) -> bytes:
     """`case` is that of any one sample, for the settings."""
     options = provenance["options"]
+    named = {"non_donors" if name == "count" else name: value for name, value in options.items()}
     problems = [f"{o.name}: {o.failure.message}" for o in result.outcomes if o.failure]
     incomplete = [f"This study is incomplete. Analyses that failed, and are listed at the end: {len(problems)}."]
     problems += [*view.warnings, *([view.failure.capitalize()] if view.failure else [])]
@@ -196,7 +206,8 @@ def validation_pdf(result: Validation, view: View, case: Case, provenance: Mappi
         *_deconvolution(result, options["deconvolve"]),
         Heading("Failures and warnings"),
         Table("", ("",), [(problem,) for problem in problems]) if problems else "None.",
+        *_sample_warnings(result),
         Heading("Provenance"),
-        *provenance_tables(provenance),
+        *provenance_tables({**provenance, "options": named}),
     ]
     return pdf_bytes("Validation on mixtures of known origin", blocks)

@@ -95,6 +95,7 @@ def against_number(result: Validation) -> Figure:
             axes.scatter(x[edge], placed(values)[edge], 16, colour, marker="x", linewidths=0.8)
     axes.axhline(0, color="grey", linewidth=0.6)
     axes.set_xticks(result.numbers)
+    axes.set_xlim(min(result.numbers) - 0.6, max(result.numbers) + 0.6)
     _label(axes, "number of contributors", "log10 LR")
     _legend(figure)
     return figure
@@ -130,7 +131,8 @@ def calibration_plot(result: Validation) -> Figure:
     axes.plot([-reach, reach], [-reach, reach], color="grey", linewidth=0.6)
     finite = np.isfinite(best)
     axes.scatter(given[near & finite], best[near & finite], 9, DONOR, linewidths=0)
-    axes.scatter(given[near & ~finite], reach * np.sign(best[near & ~finite]), 16, DONOR, marker="x", linewidths=0.8)
+    edge = 1.5 + np.abs(best[near & finite]).max(initial=reach)
+    axes.scatter(given[near & ~finite], edge * np.sign(best[near & ~finite]), 16, DONOR, marker="x", linewidths=0.8)
     _label(axes, "log10 LR as computed", "log10 LR as the results bear out")
     return figure
 

@@ -24,6 +24,8 @@ class Entry:
     suspect: str | None = None
     origin: str = ""
     """What tells it from another entry of the same name."""
+    sample_file: str | None = None
+    suspect_file: str | None = None
 
 
 @dataclass(frozen=True)
@@ -93,5 +95,6 @@ def crossed(
         parts = [part for part in (sample, suspect) if part]
         name, origin = "--".join(n for _, n in parts), repr([(str(file.path), n) for file, n in parts])
         names = (sample[1] if sample else None), (suspect[1] if suspect else None)
-        entries.append(Entry(name, partial(load, name, sample, suspect), str(template.path), *names, origin))
+        sources = (str(sample[0].path) if sample else None), (str(suspect[0].path) if suspect else None)
+        entries.append(Entry(name, partial(load, name, sample, suspect), str(template.path), *names, origin, *sources))
     return BatchList(_distinct(entries), inputs, warnings)

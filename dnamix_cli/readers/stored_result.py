@@ -29,6 +29,7 @@ class StoredResult:
     inputs: dict[str, str]
     source: dict[str, str]
     """The SHA-256 of the result's own file."""
+    warnings: list[Any]
 
 
 def file_sha256(path: Path) -> str:
@@ -98,4 +99,5 @@ def read_result(path: Path, newest_format: int) -> StoredResult:
         record["versions"],
         {item["path"]: item["sha256"] for item in inputs},
         {os.path.realpath(path): hashlib.sha256(content).hexdigest()},
+        warnings if isinstance(warnings := document.get("warnings"), list) else [],
     )
