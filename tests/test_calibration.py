@@ -176,7 +176,8 @@ def test_calibrate_recovers_the_truth_and_a_case_uses_its_file(dnamix, tmp_path)
     case = read_case(mixture(tmp_path))
     lab = case.settings.calibration
     assert calibration_document(lab) == outcome.json["calibration"]
-    assert (lab.allele_variance, lab.stutter_variance) == pytest.approx((30, 4), rel=0.25)
+    # Each sample's own sigma takes up a part of these two: see "Limits" in docs/calibration.md.
+    assert 0.6 < lab.allele_variance / 30 < 1.1 and 0.6 < lab.stutter_variance / 4 < 1.1
     assert np.mean([marker.drop_in for marker in lab.markers.values()]) == pytest.approx(0.02, rel=0.5)
     for name, marker in lab.markers.items():
         assert marker.balance == pytest.approx(BALANCE[name], rel=0.08)
@@ -185,9 +186,10 @@ def test_calibrate_recovers_the_truth_and_a_case_uses_its_file(dnamix, tmp_path)
     assert parse_case(case_document(case)) == case
     result = likelihood_ratio(case)
     assert result.log10_lr > 0 and result.hp.status["stain"]["xi"] == "calibrated"
-    stranger = fit(case, "stranger")
+    strict = replace(case.settings, calibration=replace(lab, least_contribution=60))
+    stranger = fit(replace(case, settings=strict), "stranger")
     estimates = stranger.parameters["stain"]
-    assert estimates.phi["P3"] * estimates.mu == pytest.approx(lab.least_contribution, rel=0.1)
+    assert estimates.phi["P3"] * estimates.mu == pytest.approx(60, rel=0.15)
     assert any("least contribution" in warning for warning in stranger.warnings)
 
 

@@ -123,6 +123,14 @@ def test_sizes():
     assert [Size().convert(text, None, None) for text in ("8GB", "1.5 m", "2GiB", "99")] == [8e9, 1.5e6, 2**31, 99]
 
 
+@pytest.mark.parametrize("name", ["two-person.yaml", "invented-frequencies.csv"])
+def test_a_fresh_process_answers_as_this_one_does(dnamix, name):
+    """There the case is read while the engine is being imported."""
+    arguments = "lr", SAMPLES / name, "--format", "csv"
+    done, expected = subprocess.run([*DNAMIX, *arguments], capture_output=True, cwd=ROOT), dnamix(*arguments)
+    assert (done.returncode, done.stdout.decode(), done.stderr.decode()) == (expected.code, expected.out, expected.err)
+
+
 def test_a_closed_pipe_ends_quietly():
     reader, writer = os.pipe()
     os.close(reader)

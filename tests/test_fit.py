@@ -143,12 +143,22 @@ def test_a_related_unknown_finds_the_right_rank(relative_of):
     assert result.parameters["stain"].phi["U1"] == pytest.approx(0.75 if relative_of == "P1" else 0.25, abs=0.05)
 
 
-@pytest.mark.parametrize("truth", [{"mu": 3e5}, {"mu": 3e7, "sigma": 0.05}, {"mu": 4000, "beta": 0.05}, {"mu": 45}])
-def test_huge_degraded_and_faint_traces_converge(truth):
+@pytest.mark.parametrize("truth", [{"mu": 3e5}, {"mu": 3e7, "sigma": 0.05}, {"mu": 4000, "beta": 0.05}])
+def test_huge_and_degraded_traces_converge(truth):
     hypotheses = {"Hp": {"known": ["P1"], "unknowns": 1}, "Hd": {"unknowns": 2}}
     result = likelihood_ratio(simulated(5, [0.7, 0.3], hypotheses, {"degradation": True}, **truth))
     assert result.converged and math.isfinite(result.log10_lr)
     assert result.hp.parameters["stain"].mu == pytest.approx(truth["mu"], rel=0.35)
+
+
+def test_a_faint_trace_warns_until_sigma_is_fixed():
+    """Three peaks can be matched exactly, so the likelihood has spikes near a sigma of 0."""
+    case = simulated(5, [0.7, 0.3], {"H": {"known": ["P1"], "unknowns": 1}}, {"degradation": True}, mu=45)
+    assert any("fix sigma" in warning for warning in fit(case, "H").warnings)
+    steady = fit(at(case, "H", sigma=0.15), "H")
+    assert steady.converged and not any("fix sigma" in warning for warning in steady.warnings)
+    truth = at(case, "H", sigma=0.15, mu=45, xi=0.07, beta=1, phi={"P1": 0.7, "U1": 0.3})
+    assert steady.log_likelihood >= fit(truth, "H").log_likelihood
 
 
 def test_a_trace_with_no_peak_has_the_lr_1():

@@ -140,6 +140,12 @@ def _as_given(case: Case, hypothesis: Hypothesis, trace: str, parameters: TraceP
     return replace(parameters, **{name: getattr(fixed, name) for name in NAMES if getattr(fixed, name) is not None})
 
 
+def _free_parameters(status: dict[str, str]) -> int:
+    free = [name for name, word in status.items() if word in ("estimated", "tied", "on bound")]
+    shares = sum(name.startswith("phi.") for name in free)
+    return len({"mu", "sigma", "xi", "xi_forward", "beta"}.intersection(free)) + max(shares - 1, 0)
+
+
 def _warnings(case: Case, fit: Fit) -> list[str]:
     name, lab, found = fit.hypothesis.name, case.settings.calibration, []
     for marker, alleles in fit.impossible_markers.items():
@@ -151,11 +157,15 @@ def _warnings(case: Case, fit: Fit) -> list[str]:
         found.append(f"{name}: the fit did not converge, so its likelihood may be too low.")
     for trace, status in fit.status.items() if not fit.impossible_markers else ():
         estimates, where = fit.parameters[trace].flat(), f"{name}, trace {trace}"
-        if "estimated" in status.values() and not any(
-            p for m in case.markers for p in case.traces[trace].observed(m).values()
-        ):
+        peak_count = sum(len(peaks) for m in case.markers for peaks in case.traces[trace].observed(m).values())
+        if "estimated" in status.values() and not peak_count:
             found.append(f"{where}: there is no peak, so the data do not determine the estimates.")
             continue
+        if status["sigma"] == "estimated" and not lab and peak_count < 2 * (free := _free_parameters(status)):
+            found.append(
+                f"{where}: {free} parameters are estimated from only {peak_count} peaks. The likelihood may then be "
+                "higher near a sigma of 0, where the heights are matched by chance: fix sigma at a typical value."
+            )
         for parameter in (parameter for parameter, word in status.items() if word == "on bound"):
             if parameter == "sigma" and lab and (estimates["sigma"] or 0) < 1:
                 continue  # the calibrated variance is then all there is

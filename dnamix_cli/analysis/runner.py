@@ -56,7 +56,6 @@ def size_text(size: float) -> str:
 
 def _start_worker() -> None:
     """Ctrl-C is the parent's to handle, and a worker does not outlive a parent that was killed."""
-    from threadpoolctl import threadpool_limits
 
     def follow_parent() -> None:
         if parent := multiprocessing.parent_process():
@@ -67,6 +66,8 @@ def _start_worker() -> None:
     signal.signal(signal.SIGTERM, signal.SIG_DFL)
     threading.Thread(target=follow_parent, daemon=True).start()
     if os.environ.get("OPENBLAS_NUM_THREADS") != "1":
+        from threadpoolctl import threadpool_limits
+
         threadpool_limits(1)
 
 

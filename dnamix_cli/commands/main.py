@@ -1,5 +1,6 @@
 """The `dnamix` command. Each subcommand is the `command` of the module of its name, imported when it is asked for."""
 
+import gc
 import os
 import signal
 import sys
@@ -74,4 +75,8 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
-    sys.exit(run())
+    # The imports make many objects and no garbage. Looking for some among them, then and at exit, takes 0.4 s.
+    gc.set_threshold(50_000, 20, 20)
+    code = run()
+    gc.freeze()
+    sys.exit(code)

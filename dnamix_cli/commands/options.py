@@ -101,9 +101,9 @@ def case_command(compute: Callable[..., View]) -> click.Command:
 
     def callback(path: Path, format: str, jobs: int | None, max_memory: int | None, **options: Any) -> None:
         from ..output.emit import warn
-        from ..readers.casefile import read_case
+        from .startup import case_with_engine
 
-        case = read_case(path)
+        case = case_with_engine(path, jobs)
         try:
             with running(jobs, max_memory) as runner:
                 view = answer(compute, case, runner, options)

@@ -24,6 +24,9 @@ WHOLE_TRANSITIONS = 80_000
 SHARED_SECONDS = 0.05
 """A pass longer than this is shared between the workers, marker by marker."""
 
+THERE_AND_BACK = 4
+"""A pass with its gradient or thinning takes about this many times as long as a forward one."""
+
 
 @dataclass(frozen=True)
 class Problem:
@@ -121,7 +124,7 @@ def full_pass(problem: Problem, values: Values, runner: Runner, *, gradient: boo
     compiled = compile_problem(problem)
     keep = compiled.needs.keep(runner) if gradient or width else Keep.NOTHING
     work, count = partial(pass_over, problem, values, keep, gradient, width), len(compiled.network.blocks)
-    if compiled.needs.seconds < SHARED_SECONDS:
+    if compiled.needs.seconds * (1 if keep is Keep.NOTHING else THERE_AND_BACK) < SHARED_SECONDS:
         return work(range(count))
     size = 1 if compiled.needs.seconds > 1 else math.ceil(count / (2 * runner.jobs))
     parts = runner.map(

@@ -5,7 +5,7 @@ import math
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, MaxNLocator, NullFormatter
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
 
 from ...analysis.calibrate import CalibrationResult
 from ...case.alleles import length
@@ -62,6 +62,7 @@ def _variance(axes: Axes, result: CalibrationResult) -> None:
             axes.plot(centres, 100 * observed**0.5, mark, color="black", fillstyle="none", label=f"{name}, observed")
             axes.plot(centres, 100 * model**0.5, "-" if mark == "o" else "--", color="0.4", label=f"{name}, model")
     axes.set(xscale="log", xlabel="Fitted mean height (RFU)", ylabel="Spread about the mean (%)", ylim=(0, None))
+    axes.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
     axes.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
     axes.xaxis.set_minor_formatter(NullFormatter())
     if axes.lines:
