@@ -10,7 +10,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from dnamix_cli import fit, likelihood_ratio, parse_case, read_case
+from dnamix_cli import deconvolve, diagnose, fit, likelihood_ratio, parse_case, read_case
 from dnamix_cli.case.calibration import Calibration, MarkerCalibration, SingleSource
 from dnamix_cli.model.single_source import SingleSourceLikelihood
 from dnamix_cli.output.calibration import calibration_document
@@ -60,19 +60,20 @@ class CalibratedTable(enumeration.Table):
         stray = np.array([one(mean + noise, variance + noise**2) for mean, variance in moments.T])
         return np.logaddexp(clean + math.log(1 - chance), stray + math.log(chance))[index.ravel()]
 
+    def log_at_least(self, place, height):
+        return self.mixed(enumeration.log_above, place, height, -math.inf)
+
+    def log_factor(self, place, presence_only=False, predicting=False):
+        height, limit = self.height(place), self.case.traces[place.trace].saturation or math.inf
+        if height is None:
+            return self.mixed(enumeration.log_below, place, self.threshold(place), 0.0)
+        if presence_only or height >= limit:
+            return self.log_at_least(place, self.threshold(place) if presence_only else limit)
+        density = self.mixed(lambda a, x: enumeration.log_density(a, x) + math.log(x), place, height, -math.inf)
+        return density - math.log(height)
+
     def log_joint(self, presence_only=False):
-        total = self.log_prior
-        for place in (place for place in self.places if not self.excluded(place)):
-            height, limit = self.height(place), self.case.traces[place.trace].saturation or math.inf
-            if height is None:
-                total = total + self.mixed(enumeration.log_below, place, self.threshold(place), 0.0)
-            elif presence_only or height >= limit:
-                level = self.threshold(place) if presence_only else limit
-                total = total + self.mixed(enumeration.log_above, place, level, -math.inf)
-            else:
-                density = self.mixed(lambda a, x: enumeration.log_density(a, x) + math.log(x), place, height, -math.inf)
-                total = total + density - math.log(height)
-        return total
+        return self.log_prior + sum(self.log_factor(p, presence_only) for p in self.places if not self.excluded(p))
 
 
 def calibrated(seed):
@@ -95,6 +96,23 @@ def test_the_calibrated_likelihood_equals_enumeration(seed, monkeypatch):
         expected = enumeration.log_likelihoods(case, "H", presence_only=presence_only)
         assert fit(case, "H", presence_only=presence_only).markers == pytest.approx(expected, abs=1e-9)
     check_gradient(case, Keep.EVERYTHING)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_calibrated_predictions_and_genotypes_equal_enumeration(seed, monkeypatch):
+    case = calibrated(seed)
+    monkeypatch.setattr(enumeration, "Table", CalibratedTable)
+    predicted, unknowns = diagnose(case, "H", boxes=False).places, deconvolve(case, "H").contributors
+    for marker in case.markers:
+        places = [place for place in predicted if place.marker == marker and not place.excluded]
+        presence, transforms = enumeration.presence(case, "H", marker), enumeration.transforms(case, "H", marker)
+        assert [place.prequential.probability for place in places] == pytest.approx(list(presence.values()), abs=1e-9)
+        found = [[split.probability for split in place.transforms] for place in places if place.transforms]
+        assert np.array(found) == pytest.approx(np.array(list(transforms.values())), abs=1e-9)
+        posterior = enumeration.genotype_posterior(case, "H", marker)
+        for index, ranking in enumerate(unknown[marker] for unknown in unknowns.values()):
+            top = sum(chance for genotypes, chance in posterior.items() if genotypes[index] == ranking[0].genotype)
+            assert ranking[0].probability == pytest.approx(top, abs=1e-9)
 
 
 def test_an_allele_that_is_not_listed_has_its_nearest_neighbours_stutter():
