@@ -4,6 +4,7 @@ import copy
 import math
 import random
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pytest
@@ -176,10 +177,20 @@ def test_a_single_peak_says_that_sigma_is_not_determined():
     assert any("sigma is at its limit" in warning for warning in likelihood_ratio(parse_case(single)).warnings)
 
 
+def test_where_the_thinned_lattice_misleads_the_exact_likelihood_is_climbed(monkeypatch):
+    case = simulated(3, [0.34, 0.33, 0.33], {"H": {"unknowns": 3}}, {"forward_stutter": True}, sigma=0.3)
+    expected = fit(case, "H")
+    monkeypatch.setattr(polish, "ROUNDS", 2)
+    monkeypatch.setattr(polish, "polishing_width", lambda _: 3)
+    result = fit(case, "H")
+    assert result.converged and result.log_likelihood == pytest.approx(expected.log_likelihood, abs=1e-4)
+
+
 def test_a_fit_that_is_cut_short_says_so(monkeypatch):
     case = simulated(3, [0.55, 0.3, 0.15], {"H": {"unknowns": 3}}, {"forward_stutter": True})
     monkeypatch.setattr(polish, "ROUNDS", 1)
     monkeypatch.setattr(polish, "TOLERANCE", 1e-13)
+    monkeypatch.setattr(polish, "climb", partial(polish.climb, steps=1))
     result = fit(case, "H")
     assert not result.converged
     assert "did not converge" in result.warnings[0]

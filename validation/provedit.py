@@ -27,6 +27,8 @@ class Part:
     non_donors: int
     count: int | None = None
     """So many mixtures, evenly spaced in order of name. None is all."""
+    models: tuple[str, ...] = MODELS
+    least_contribution: bool = True
 
 
 PARTS = {
@@ -36,6 +38,7 @@ PARTS = {
     "fusion6c-development": Part("fusion6c", "development", (2, 3), 3),
     "four": Part("globalfiler", "test", (4,), 1, 40),
     "five": Part("globalfiler", "test", (5,), 1, 10),
+    "development-no-least": Part("globalfiler", "development", (2, 3), 1, None, ("calibrated",), False),
 }
 
 
@@ -74,7 +77,8 @@ def run(data: Path, out: Path, name: str, model: str, jobs: int | None) -> int:
     settings = dict(PLAIN_MODEL)
     if model == "calibrated":
         del settings["drop_in"]
-        settings["calibration"] = calibration(study, out).name
+        lab = yaml.safe_load(calibration(study, out).read_text())
+        settings["calibration"] = lab if part.least_contribution else lab | {"least_contribution": 0}
     case = {"frequencies": str(study.frequencies), "kit": KITS[part.kit], "model": settings}
     template.write_text(yaml.safe_dump(case | {"traces": {"stain": {"threshold": THRESHOLDS}}}))
     return dnamix(
@@ -92,13 +96,12 @@ def main() -> int:
     parser.add_argument("data", type=Path)
     parser.add_argument("out", type=Path)
     parser.add_argument("--only", nargs="*", choices=PARTS, default=PARTS, help="run these parts (default: all)")
-    parser.add_argument("--models", nargs="+", choices=MODELS, default=MODELS)
     parser.add_argument("--jobs", type=int)
     options = parser.parse_args()
     options.out.mkdir(parents=True, exist_ok=True)
     codes = []
     for name in options.only:
-        for model in options.models:
+        for model in PARTS[name].models:
             print(f"{name}, {model} model", file=sys.stderr)
             codes.append(run(options.data, options.out, name, model, options.jobs))
     results = read_results(options.out, PARTS)

@@ -109,7 +109,7 @@ def plot(rows: pd.DataFrame) -> bytes:
         groups = zip(_split(rows[rows.model == model]), ("donors", "non-donors"), ("-", "--"), strict=True)
         for values, who, line in groups:
             axes["tippett"].step(*tippett(values), line, where="pre", color=shade, lw=1, label=f"{who}, {model}")
-    axes["tippett"].set(xlabel="log10 LR", ylabel="Proportion at or above", xlim=(-40, 35), title="Tippett plot")
+    axes["tippett"].set(xlabel="log10 LR", ylabel="Proportion at or above", xlim=(-40, 40), title="Tippett plot")
     axes["tippett"].axvline(0, color="0.8", lw=0.6, zorder=0)
     axes["tippett"].legend()
     donors = rows[rows.donor]
@@ -120,7 +120,9 @@ def plot(rows: pd.DataFrame) -> bytes:
     for (people, group), mark in zip(donors[donors.model == "calibrated"].groupby("contributors"), "o+", strict=False):
         style = {"color": "black", "fillstyle": "none", "markersize": 3, "markeredgewidth": 0.5}
         axes["amount"].semilogx(1000 * group.amount, group.log10_lr, mark, label=f"{people} people", **style)
-    axes["amount"].xaxis.set_major_formatter(lambda value, _: f"{value:g}")
+    ticks = 15, 30, 60, 125, 250, 500
+    axes["amount"].set_xticks(ticks, map(str, ticks))
+    axes["amount"].minorticks_off()
     axes["amount"].axhline(0, color="0.6", lw=0.6, zorder=0)
     axes["amount"].set(xlabel="The donor's DNA (pg)", ylabel="log10 LR, calibrated", title="Donors by amount")
     axes["amount"].legend()

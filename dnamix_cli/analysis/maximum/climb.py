@@ -1,6 +1,7 @@
 """Climbing a surrogate likelihood with scipy's BFGS, in coordinates scaled so that the curvature is about 1."""
 
 import warnings
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,7 +10,9 @@ from scipy.optimize import minimize
 from ...model.coordinates import Coordinates
 from ...model.network import Network
 from ...model.parameters import BETA, ETA, RHO, Values
-from ...model.surrogate import Surrogate
+
+Likelihood = Callable[[Values], tuple[float, Values]]
+"""A log-likelihood with its gradient: a `Surrogate`, as a rule."""
 
 _LOGGED = [RHO, ETA, BETA]
 
@@ -24,7 +27,7 @@ def _features(values: Values) -> tuple[Values, Values]:
 class Objective:
     """A surrogate as a function of the coordinates."""
 
-    def __init__(self, surrogate: Surrogate, coordinates: Coordinates) -> None:
+    def __init__(self, surrogate: Likelihood, coordinates: Coordinates) -> None:
         self._surrogate, self.coordinates = surrogate, coordinates
         self._tilt: Values | None = None
         self._offset = 0.0

@@ -13,7 +13,7 @@ import numpy as np
 from ...model.parameters import Values
 from ...model.surrogate import Surrogate
 from ..runner import Runner
-from .climb import Objective, climb, natural_units
+from .climb import Likelihood, Objective, climb, natural_units
 from .problem import Compiled, Problem, compile_problem, full_pass
 
 TOLERANCE = 1e-5
@@ -89,14 +89,28 @@ def _curvature(objective: Objective, point: np.ndarray, units: np.ndarray) -> tu
 
 def polish(problem: Problem, start: Values, runner: Runner) -> Maximum:
     """`start` must have a likelihood above 0."""
+
+    def by_full_pass(values: Values) -> tuple[float, Values]:
+        exact = full_pass(problem, values, runner, gradient=True)
+        return exact.log_likelihood, exact.gradient if exact.gradients else np.zeros_like(values)
+
     compiled = compile_problem(problem)
-    coordinates, whole = compiled.coordinates, compiled.whole if compiled.is_small else None
+    if compiled.is_small:
+        return _rounds(problem, start, runner, compiled.whole, TOLERANCE / 1000)
+    maximum = _rounds(problem, start, runner, None, TOLERANCE)
+    # Where several shares are alike, the ridge can be flatter than a thinned lattice can tell.
+    return maximum if maximum.converged else _rounds(problem, maximum.values, runner, by_full_pass, TOLERANCE)
+
+
+def _rounds(problem: Problem, start: Values, runner: Runner, whole: Likelihood | None, tolerance: float) -> Maximum:
+    """On `whole`, which is the exact likelihood, or without it on a thinned lattice."""
+    compiled = compile_problem(problem)
+    coordinates = compiled.coordinates
     point, units = coordinates.point(start), natural_units(compiled.network, coordinates, start)
-    tolerance, renew, snapped = TOLERANCE, True, Snapped()
+    renew, snapped = True, Snapped()
     if whole:
-        # The whole lattice is the exact likelihood, and so cheap that it is climbed to the last digits first.
-        objective, tolerance = Objective(whole, coordinates), TOLERANCE / 1000
-        summit = climb(objective, point, units, 1e-6)
+        objective = Objective(whole, coordinates)
+        summit = climb(objective, point, units, 100 * tolerance)
         point, snapped = _snap(problem, objective, summit.point, summit.value)
     best = None
     for _ in range(ROUNDS):
