@@ -13,8 +13,9 @@ from .resources import refuse_hopeless
 from .runner import PROCESS_BYTES, Runner
 from .tree_sizes import TREES, tree_sizes
 
-# On the machine of docs/performance.md.
-START_SECONDS = 0.5
+START_SECONDS = 0.6
+WHOLE_OVER_PARTS = 2.2
+"""On the machine of docs/performance.md, a fit takes about this many times the nominal seconds of its parts."""
 THINNING_SECONDS = 60e-6
 """For each step."""
 CALL_SECONDS, LATTICE_SECONDS = 0.5e-3, 25e-9
@@ -86,7 +87,7 @@ def plan(case: Case, hypothesis: Hypothesis | str, *, auxiliary: int = 3, runner
     sizes = [tree_sizes(count, hypothesis.unknowns, auxiliary) for count in alleles]
     return Plan(
         hypothesis,
-        seconds=START_SECONDS + sum(map(_seconds, problems)) / runner.jobs**0.8,
+        seconds=START_SECONDS + WHOLE_OVER_PARTS * sum(map(_seconds, problems)) / runner.jobs**0.8,
         bytes=int(PROCESS_BYTES + WORKER_BYTES * (runner.jobs if runner.jobs > 1 else 0) + usual),
         least_bytes=int(PROCESS_BYTES + least),
         fits=least <= runner.room,

@@ -14,7 +14,7 @@ MOST_UNKNOWNS = 30
 TABLE_BYTES = 60_000_000
 """The shared tables and a thinned lattice, where the network is large enough to fill them."""
 
-# Seconds for each step, window and transition of a forward pass, on the machine of docs/performance.md.
+# Nominal seconds for each step, window and transition of a forward pass.
 STEP_SECONDS, WINDOW_SECONDS, TRANSITION_SECONDS = 50e-6, 22e-9, 1.1e-9
 
 

@@ -25,7 +25,7 @@ def _features(values: Values) -> tuple[Values, Values]:
 
 
 class Objective:
-    """A surrogate as a function of the coordinates."""
+    """A likelihood as a function of the coordinates."""
 
     def __init__(self, surrogate: Likelihood, coordinates: Coordinates) -> None:
         self._surrogate, self.coordinates = surrogate, coordinates
