@@ -196,6 +196,8 @@ def _story(title: str, blocks: Sequence[Block]) -> list[Any]:
 
 def pdf_bytes(title: str, blocks: Sequence[Block]) -> bytes:
     """It holds no date of its own, so that the same result gives the same bytes."""
+    for font in (REGULAR, BOLD):
+        _glyphs(font)  # which registers it
     label = _plain(title).replace("\n", " ")
     while pdfmetrics.stringWidth(label, REGULAR, 7.5) > WIDTH - 150:
         label = label[: min(len(label), 200) - 2] + "…"
