@@ -27,7 +27,6 @@ class Part:
     non_donors: int
     count: int | None = None
     """So many mixtures, evenly spaced in order of name. None is all."""
-    models: tuple[str, ...] = MODELS
     least_contribution: bool = True
 
 
@@ -38,7 +37,7 @@ PARTS = {
     "fusion6c-development": Part("fusion6c", "development", (2, 3), 3),
     "four": Part("globalfiler", "test", (4,), 1, 40),
     "five": Part("globalfiler", "test", (5,), 1, 10),
-    "development-no-least": Part("globalfiler", "development", (2, 3), 1, None, ("calibrated",), False),
+    "development-no-least": Part("globalfiler", "development", (2, 3), 1, least_contribution=False),
 }
 
 
@@ -101,7 +100,7 @@ def main() -> int:
     options.out.mkdir(parents=True, exist_ok=True)
     codes = []
     for name in options.only:
-        for model in PARTS[name].models:
+        for model in MODELS if PARTS[name].least_contribution else ["calibrated"]:
             print(f"{name}, {model} model", file=sys.stderr)
             codes.append(run(options.data, options.out, name, model, options.jobs))
     results = read_results(options.out, PARTS)

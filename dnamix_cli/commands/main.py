@@ -75,7 +75,7 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
-    # The imports make many objects and no garbage. Looking for some among them, then and at exit, takes 0.4 s.
+    # The imports make many objects and no garbage. Looking for some among them slows start-up and exit.
     gc.set_threshold(50_000, 20, 20)
     code = run()
     gc.freeze()
