@@ -41,7 +41,7 @@ class Alternatives:
 
 def in_population(case: Case, name: str, frequencies: Frequencies) -> tuple[Case, list[str]]:
     """The case with another table, at no more markers than its own, and the warnings about that."""
-    whole = replace(case, frequencies=frequencies)
+    whole = case.derived(frequencies=frequencies)
     kept = {marker: frequencies[marker] for marker in case.markers if marker in frequencies}
     if not kept:
         raise InputError(
@@ -58,7 +58,7 @@ def in_population(case: Case, name: str, frequencies: Frequencies) -> tuple[Case
     ]:
         warnings.append(f"Left out, as they are with the case's own frequencies: {', '.join(sorted(extra))}.")
     settings = replace(case.settings, rare_frequency=rare_frequency(whole))
-    return replace(case, frequencies=kept, settings=settings), warnings
+    return case.derived(frequencies=kept, settings=settings), warnings
 
 
 def alternatives(
@@ -81,7 +81,8 @@ def alternatives(
         raise InputError(
             "--presence-only uses the parameters fitted to the heights, so it cannot be integrated. Drop one."
         )
-    runner, (hp, hd), populations = runner or Runner(), chosen_pair(case, hp, hd), populations or {}
+    case, (hp, hd) = case.admit(*chosen_pair(case, hp, hd))
+    runner, populations = runner or Runner(), populations or {}
     denominators: dict[str | None, list[Hypothesis]] = {None: [hd]}
     if relatives:
         person = person_of_interest(case, hp, hd, person)
@@ -90,10 +91,9 @@ def alternatives(
     cases = [(own or OWN_POPULATION, case, list[str]())]
     cases += [(name, *in_population(case, name, table)) for name, table in populations.items() if name != own]
     hypotheses = [hp, *(hypothesis for ways in denominators.values() for hypothesis in ways)]
-    stated = {**case.hypotheses, **{hypothesis.name: hypothesis for hypothesis in hypotheses}}
     rows, warnings = [], list[str]()
     for name, variant, found in cases:
-        found += model_warnings(replace(variant, hypotheses=stated))
+        found += model_warnings(variant.stating(*hypotheses))
         fits = dict(
             zip(hypotheses, fit_all(variant, hypotheses, presence_only=presence_only, runner=runner), strict=True)
         )

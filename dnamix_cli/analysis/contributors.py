@@ -73,6 +73,7 @@ def _variants(case: Case, vary: Vary) -> Iterator[Settings]:
 
 def _model(case: Case, judged: Hypothesis, pair: tuple[Hypothesis, ...], people: int, runner: Runner) -> Model:
     resized = {h.name: found for h in (judged, *pair) if (found := with_number(h, people))}
+    case = case.stating(*resized.values())
     fits = dict(zip(resized, fit_all(case, list(resized.values()), runner=runner), strict=True))
     both = [fits[hypothesis.name] for hypothesis in pair if hypothesis.name in fits]
     has_lr = len(both) == 2 and all(f.converged for f in both) and not all(f.impossible_markers for f in both)
@@ -129,9 +130,11 @@ def contributors(
     degradation options one at a time, in all combinations, or not at all.
     """
     runner = runner or Runner()
-    pair = chosen_pair(case, hp, hd) if hp or hd or len(case.hypotheses) > 1 else ()
-    judged = hypothesis or (pair[1] if pair else next(iter(case.hypotheses)))
-    judged = case.hypothesis(judged) if isinstance(judged, str) else judged
+    named = chosen_pair(case, hp, hd) if hp or hd or len(case.hypotheses) > 1 else ()
+    case, given = case.admit(hypothesis or (named[1] if named else next(iter(case.hypotheses))), *named)
+    judged, pair = given[0], given[1:]
+    if any(h.name == judged.name and h != judged for h in pair):
+        raise InputError(f"two different hypotheses are called '{judged.name}'. Rename one.")
     first = next(people for people in itertools.count(least or 1) if with_number(judged, people))
     if most is not None and most < first:
         raise InputError(
@@ -152,7 +155,7 @@ def contributors(
         surely = most or (stated if own else result.best_by(criterion, own_options=True).contributors)
         for people in range(first, last + 1):
             try:
-                model = _model(replace(case, settings=settings), judged, pair, people, runner)
+                model = _model(case.derived(settings=settings), judged, pair, people, runner)
             except TooLargeError as error:
                 if not result.models:
                     raise

@@ -19,7 +19,7 @@ from ..model.parameters import PHI
 from ..model.positions import Positions
 from .combinations import best_combinations
 from .fit import Fit
-from .markerwise import Fitted, by_marker, usable_fit
+from .markerwise import Fitted, by_marker, case_of, usable_fit
 from .origins import Absence, Carried, Origins, PeakOrigin, carried_by_anyone
 from .runner import Runner
 
@@ -231,6 +231,7 @@ def deconvolve(
         raise InputError(f"top is {top}, which lists nothing. Give 1 or more.")
     runner = runner or Runner()
     fit = usable_fit(case, hypothesis or list(case.hypotheses)[:2][-1], runner)
+    case = case_of(case, fit)
     fitted, unknowns = Fitted.of(case, fit, separate=all_alleles, everyone=True), fit.hypothesis.unknown_names
     work = partial(_deconvolve_marker, all_alleles, top)
     markers = by_marker(work, fitted, runner, what="deconvolution", passes=20, memory=_memory(fitted))

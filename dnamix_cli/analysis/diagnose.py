@@ -9,7 +9,7 @@ from ..case import Case, Hypothesis
 from ..engine.propagation import Keep
 from .band import simultaneous_band
 from .fit import Fit
-from .markerwise import Fitted, by_marker, usable_fit
+from .markerwise import Fitted, by_marker, case_of, usable_fit
 from .monitor import MonitorStep, monitor
 from .predictions import BOX, Prediction, predict_marker
 from .runner import Runner
@@ -119,6 +119,7 @@ def diagnose(
     """
     runner = runner or Runner()
     fit = usable_fit(case, hypothesis, runner)
+    case = case_of(case, fit)
     fitted = Fitted.of(case, fit, predictive=True)
     # Three sets of messages in both directions, and at one step an array for each replicate's evidence.
     runs = sum(len(trace.replicates) for trace in case.traces.values())

@@ -59,6 +59,8 @@ class Fit:
     values: Values = field(repr=False, compare=False)
     """The parameters as `model` takes them."""
     presence_only: bool = False
+    typed_people: tuple[str, ...] = field(default=(), repr=False, compare=False)
+    """Those whose genes started the urn."""
 
     @property
     def log10_likelihood(self) -> float:
@@ -196,7 +198,7 @@ def fit(
     With `presence_only` the likelihood is that of which peaks are there, at the parameters fitted to the heights.
     With `start`, the `values` of another fit, it climbs only from there and makes no search for higher maxima.
     """
-    hypothesis = case.hypothesis(hypothesis) if isinstance(hypothesis, str) else hypothesis
+    case, (hypothesis,) = case.admit(hypothesis)
     runner, order = runner or Runner(), list(case.traces)
     refuse_hopeless(case, hypothesis, runner)
     problems = [Problem.of(case, hypothesis, traces) for traces in independent_traces(case, hypothesis)]
@@ -239,6 +241,7 @@ def fit(
         warnings=(),
         values=values,
         presence_only=presence_only,
+        typed_people=case.typed_people,
     )
     return replace(result, warnings=tuple(_warnings(case, result)))
 
@@ -248,7 +251,7 @@ def fit_all(
 ) -> list[Fit]:
     """Several hypotheses side by side. If one is too large, none is started."""
     runner = runner or Runner()
-    chosen = [case.hypothesis(h) if isinstance(h, str) else h for h in hypotheses]
+    case, chosen = case.admit(*hypotheses)
     for hypothesis in chosen:
         refuse_hopeless(case, hypothesis, runner)
         for traces in independent_traces(case, hypothesis):

@@ -11,7 +11,7 @@ from ..case import Case, Hypothesis, InputError, NoResultError
 from .fit import Fit, independent_traces
 from .integration.priors import Priors
 from .integration.sampler import Sample, posterior_sample
-from .lr import LikelihoodRatio, likelihood_ratio
+from .lr import LikelihoodRatio, chosen_pair, likelihood_ratio
 from .maximum.problem import Problem, full_pass
 from .runner import Runner
 
@@ -156,6 +156,7 @@ def integrated_lr(
 ) -> IntegratedRatio:
     """The ratio of the two likelihoods, each averaged over the priors of the parameters that it does not fix."""
     runner, settings = runner or Runner(), settings or Integration()
+    case, (hp, hd) = case.admit(*chosen_pair(case, hp, hd))
     maximised = likelihood_ratio(case, hp, hd, runner=runner)
     above, below = (integrate(case, fit, settings, i, runner) for i, fit in enumerate((maximised.hp, maximised.hd)))
     return integrated_ratio(maximised, above, below, settings)

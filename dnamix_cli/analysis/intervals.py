@@ -12,7 +12,7 @@ from ..case import Case, Hypothesis, InputError, NoResultError
 from ..case.errors import suggestion
 from .fit import Fit
 from .likelihood_profile import Side, profile_limit
-from .markerwise import usable_fit
+from .markerwise import case_of, usable_fit
 from .nearby import map_refits, refit
 from .runner import Runner
 from .simulate import Simulation, simulate
@@ -78,6 +78,7 @@ def profile_intervals(
     """
     runner = runner or Runner()
     fit = usable_fit(case, hypothesis, runner)
+    case = case_of(case, fit)
     chosen, first = _chosen(case, fit, parameters, level), next(iter(case.traces))
     shared = {"sigma" if name == "rho" else name for name in case.settings.shared}
 
@@ -152,6 +153,7 @@ def bootstrap(
     """Percentile intervals from `n` cases simulated at the estimates, each with new genotypes for the unknowns."""
     runner = runner or Runner()
     fit = usable_fit(case, hypothesis, runner)
+    case = case_of(case, fit)
     _chosen(case, fit, parameters, level)
     simulation = simulate(case, fit, n, seed=seed, runner=runner)
     return bootstrap_from(case, simulation, level=level, parameters=parameters, runner=runner)

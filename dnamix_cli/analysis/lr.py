@@ -65,7 +65,8 @@ def likelihood_ratio(
     runner: Runner | None = None,
 ) -> LikelihoodRatio:
     """Each hypothesis is maximised on its own. Raises NoResultError where both are impossible or a fit fails."""
-    result = ratio(*fit_all(case, chosen_pair(case, hp, hd), presence_only=presence_only, runner=runner))
+    case, (hp, hd) = case.admit(*chosen_pair(case, hp, hd))
+    result = ratio(*fit_all(case, (hp, hd), presence_only=presence_only, runner=runner))
     for fit in (result.hp, result.hd):
         require_converged(fit)
     return result

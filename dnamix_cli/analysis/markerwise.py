@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from typing import TypeVar
 
-from ..case import Case, Hypothesis
+from ..case import Case, Hypothesis, InputError
 from ..model.factors import Factors
 from ..model.network import Block, Network
 from ..model.parameters import Values
@@ -25,6 +25,18 @@ SINGLY_SECONDS = 20.0
 def usable_fit(case: Case, hypothesis: Fit | Hypothesis | str, runner: Runner) -> Fit:
     """The fit that is given, or a new one. Raises NoResultError where it is impossible or did not converge."""
     return require_usable(hypothesis if isinstance(hypothesis, Fit) else fit(case, hypothesis, runner=runner))
+
+
+def case_of(case: Case, fit: Fit) -> Case:
+    """The case as the fit had it: with its hypothesis, and with the people whom the other side of a ratio named."""
+    if list(fit.parameters) != list(case.traces) or not set(fit.typed_people) <= case.profiles.keys():
+        raise InputError(
+            f"{case.label}: the fit of '{fit.hypothesis.name}' is of a case with other traces or other people. "
+            "Give the hypothesis in its place."
+        )
+    case, _ = case.admit(fit.hypothesis)
+    more = [person for person in fit.typed_people if person not in case.typed_people]
+    return case.derived(typed=(*case.typed, *more)) if more else case
 
 
 @dataclass(frozen=True)

@@ -23,7 +23,7 @@ def refit(case: Case, hypothesis: Hypothesis, near: Values, max_memory: int) -> 
     start[:, [XI, XI_FORWARD]] = np.maximum(start[:, [XI, XI_FORWARD]], 0.003)
     shares = np.maximum(start[:, PHI], 0.01) * 0.98 ** np.arange(start[:, PHI].shape[1])
     start[:, PHI] = shares / shares.sum(axis=1, keepdims=True)
-    return fit(case, hypothesis, start=start, runner=Runner(max_memory=max_memory))
+    return fit(case.stating(hypothesis), hypothesis, start=start, runner=Runner(max_memory=max_memory))
 
 
 def map_refits(

@@ -95,7 +95,8 @@ def noncontributors(
     They are unrelated, or each a `relative` of `to` (by default of the person). Each hypothesis keeps the estimates
     that it has in the observed LR, unless `refit`.
     """
-    runner, (hp, hd) = runner or Runner(), chosen_pair(case, hp, hd)
+    case, (hp, hd) = case.admit(*chosen_pair(case, hp, hd))
+    runner = runner or Runner()
     person = person_of_interest(case, hp, hd, person)
     relation = _relation(case, person, relative, to)
     observed = likelihood_ratio(case, hp, hd, runner=runner)

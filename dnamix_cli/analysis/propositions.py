@@ -32,7 +32,7 @@ def person_of_interest(case: Case, hp: Hypothesis, hd: Hypothesis, person: str |
 def with_profile(case: Case, person: str, profile: Profile) -> Case:
     """The case in which `person` is typed, and has this profile."""
     typed = case.typed if person in case.typed_people else (*case.typed, person)
-    return replace(case, profiles={**case.profiles, person: profile}, typed=typed)
+    return case.derived(profiles={**case.profiles, person: profile}, typed=typed)
 
 
 def _renamed(hypothesis: Hypothesis, names: Mapping[str, str]) -> Hypothesis:

@@ -24,7 +24,7 @@ class Refit:
 def _refitted(max_memory: int, task: Refit) -> LikelihoodRatio | str:
     runner = Runner(max_memory=max_memory)
     try:
-        numerators = [fit(task.case, hypothesis, runner=runner) for hypothesis in task.numerators]
+        numerators = [fit(task.case.stating(h), h, runner=runner) for h in task.numerators]
         hd = task.denominator if isinstance(task.denominator, Fit) else fit(task.case, task.denominator, runner=runner)
         for found in (*numerators, hd):
             require_converged(found)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from ..case import Case, Hypothesis, TooLargeError
 from .deconvolve import Deconvolution, deconvolve
 from .diagnose import Diagnosis, diagnose
-from .lr import LikelihoodRatio, likelihood_ratio
+from .lr import LikelihoodRatio, chosen_pair, likelihood_ratio
 from .runner import Runner
 
 
@@ -22,6 +22,7 @@ def examine(
     case: Case, hp: Hypothesis | str | None = None, hd: Hypothesis | str | None = None, *, runner: Runner | None = None
 ) -> Examination:
     """A deconvolution or a check that does not fit in memory is left out, with a warning: the LR stands without it."""
+    case, (hp, hd) = case.admit(*chosen_pair(case, hp, hd))
     ratio = likelihood_ratio(case, hp, hd, runner=runner)
     deconvolutions, diagnoses, warnings = {}, {}, list(ratio.warnings)
     for fit in (fit for fit in (ratio.hp, ratio.hd) if not fit.impossible_markers):

@@ -165,8 +165,7 @@ def search(
     The best `refit` of them get the LR of `likelihood_ratio`, with both hypotheses maximised for that candidate.
     """
     runner = runner or Runner()
-    hypothesis = hypothesis or list(case.hypotheses)[:2][-1]
-    hypothesis = case.hypothesis(hypothesis) if isinstance(hypothesis, str) else hypothesis
+    case, (hypothesis,) = case.admit(hypothesis or list(case.hypotheses)[:2][-1])
     if not hypothesis.unknowns:
         raise InputError(f"{case.label}: '{hypothesis.name}' has no unknown to search for. Choose another with -H.")
     warnings = _data_warnings(case, database)

@@ -18,7 +18,7 @@ from ..model.heights import Heights
 from ..model.network import Block
 from ..model.positions import rare_frequency
 from .fit import Fit
-from .markerwise import Fitted, by_marker, usable_fit
+from .markerwise import Fitted, by_marker, case_of, usable_fit
 from .runner import Runner
 from .selection import Selection
 
@@ -152,7 +152,7 @@ def _assemble(template: Case, people: Sequence[str], markers: dict[str, _Marker]
         }
         for person in people
     }
-    return SimulatedCase(replace(template, traces=traces), genotypes)
+    return SimulatedCase(template.derived(traces=traces), genotypes)
 
 
 def simulate(
@@ -182,6 +182,7 @@ def simulate(
     if (kept := n * runs * len(case.markers) * DRAWN_BYTES) > runner.room:
         raise InputError(f"{n} simulated cases do not fit in memory at once. Ask for fewer, in runs with other seeds.")
     fit = usable_fit(case, hypothesis, runner)
+    case = case_of(case, fit)
     fitted = Fitted.of(case, fit, predictive=True, everyone=True)
     memory = max(
         _given(fitted.factors, block, selection).cost.memory[Keep.CHECKPOINTS]
@@ -192,9 +193,9 @@ def simulate(
     markers = by_marker(
         work, fitted, runner, what="simulation", passes=passes, memory=memory + kept / len(case.markers)
     )
-    template, digits = replace(case, frequencies=_frequencies(fitted), warnings=(), sources={}), max(3, len(str(n)))
+    template, digits = case.derived(frequencies=_frequencies(fitted), warnings=(), sources={}), max(3, len(str(n)))
     cases = [
-        _assemble(replace(template, name=f"simulated-{sample + 1:0{digits}d}"), fit.hypothesis.people, markers, sample)
+        _assemble(template.derived(name=f"simulated-{sample + 1:0{digits}d}"), fit.hypothesis.people, markers, sample)
         for sample in range(n)
     ]
     return Simulation(fit, seed, cases)

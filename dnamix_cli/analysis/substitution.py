@@ -58,7 +58,7 @@ def log_genotype_prior(case: Case, marker: str, relation: Relation | None = None
 
 def untyped(case: Case, person: str) -> Case:
     """The case as though nobody had typed `person`. It has no hypotheses, since they would type the person again."""
-    return replace(case, hypotheses={}, typed=tuple(name for name in case.typed_people if name != person))
+    return case.derived(hypotheses={}, typed=tuple(name for name in case.typed_people if name != person))
 
 
 def is_relative(hypothesis: Hypothesis, person: str) -> bool:
@@ -99,14 +99,14 @@ def _table(
 ) -> dict[Pair, float]:
     """By the person's lowest two alleles, for the genotypes with these new alleles and this third one."""
     added = dict.fromkeys(new, rare_frequency(case))
-    case = replace(case, frequencies={marker: {**case.frequencies[marker], **added}})
+    case = case.derived(frequencies={marker: {**case.frequencies[marker], **added}})
     hypothesis = as_unknown(pinned, person)
     stand_in = hypothesis.unknown_names[-1]
     if person not in pinned.known:
         hypothesis = without(hypothesis, [(trace, stand_in) for trace in case.traces])
     elif third:
         # A third allele adds to the peaks and stays out of the urn, like a contributor of one gene whom nobody typed.
-        case = replace(case, profiles={**case.profiles, person: {marker: third}})
+        case = case.derived(profiles={**case.profiles, person: {marker: third}})
         fixed = {t: replace(f, phi={**f.phi, person: f.phi[stand_in]}) for t, f in hypothesis.fixed.items()}
         hypothesis = replace(hypothesis, known=pinned.known, fixed=fixed)
     factors = Factors(Network(case, hypothesis, everyone=True), _values(case, hypothesis))
@@ -131,7 +131,7 @@ def log_likelihoods(
     `pinned` is from `Fit.pinned`. The person may be one of its contributors, a contributor's relative, or neither.
     """
     settings = replace(case.settings, rare_frequency=rare_frequency(case))
-    case = replace(untyped(case, person), frequencies={marker: case.frequencies[marker]}, settings=settings)
+    case = untyped(case, person).derived(frequencies={marker: case.frequencies[marker]}, settings=settings)
     where, contributes, related = _positions(case, marker), person in pinned.known, is_relative(pinned, person)
     matters = contributes or related or settings.theta_at(marker) > 0
     groups: dict[tuple[frozenset[str], Genotype], dict[Pair, list[int]]] = {}

@@ -2,7 +2,7 @@
 
 import hashlib
 from collections.abc import Hashable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -47,7 +47,7 @@ def simulated_people(frequencies: Frequencies, sample: str, count: int, seed: in
 def comparison_case(case: Case, profile: Profile, contributors: int) -> Case:
     """The person and unknowns, against unknowns alone. Nobody else is typed."""
     hypotheses = Hypothesis("Hp", (PERSON,), contributors - 1), Hypothesis("Hd", unknowns=contributors)
-    return replace(case, profiles={PERSON: profile}, typed=(), hypotheses={h.name: h for h in hypotheses})
+    return case.derived(profiles={PERSON: profile}, typed=(), hypotheses={h.name: h for h in hypotheses})
 
 
 def _hd_problem(case: Case) -> Hashable:
@@ -126,7 +126,7 @@ def _accuracy(case: Case, hd: Fit, donors: Mapping[str, Profile], runner: Runner
 def run_trial(trial: Trial, runner: Runner) -> dict[str, Any]:
     """Plain data, so that it can be stored. The two probabilities of `deconvolution` are sums over the markers."""
     mixture, denominators = trial.mixture, _Denominators(runner)
-    nobody = replace(mixture.case, hypotheses={"Hd": Hypothesis("Hd", unknowns=trial.contributors)})
+    nobody = mixture.case.derived(hypotheses={"Hd": Hypothesis("Hd", unknowns=trial.contributors)})
     simulated = simulated_people(nobody.frequencies, nobody.name, trial.simulated, trial.seed)
     comparisons, warnings = [], model_warnings(nobody)
     for people in (mixture.donors, mixture.others, simulated):

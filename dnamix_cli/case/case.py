@@ -1,10 +1,12 @@
 """A whole case."""
 
 from collections.abc import Mapping
+from copy import copy
 from dataclasses import dataclass, field
+from typing import Any
 
 from .errors import InputError, suggestion
-from .frozen import Frozen
+from .frozen import Frozen, freeze
 from .hypotheses import Hypothesis
 from .kit import Kit
 from .markers import marker_order
@@ -50,7 +52,7 @@ class Case(Frozen):
         """Those whose genes start the urn: the same under every hypothesis."""
         names = set(self.typed)
         for hypothesis in self.hypotheses.values():
-            names.update(hypothesis.known, (relation.to for relation in hypothesis.related.values()))
+            names.update(hypothesis.typed_people)
         return tuple(sorted(names))
 
     @property
@@ -62,3 +64,22 @@ class Case(Frozen):
         if name not in self.hypotheses:
             raise InputError(f"{self.label}: there is no hypothesis '{name}'. {suggestion(name, self.hypotheses)}")
         return self.hypotheses[name]
+
+    def admit(self, *given: Hypothesis | str) -> tuple["Case", tuple[Hypothesis, ...]]:
+        """The case as though its file stated these hypotheses too, and the hypotheses. Every analysis begins here."""
+        found = tuple(self.hypothesis(h) if isinstance(h, str) else h for h in given)
+        return self.stating(*found), found
+
+    def stating(self, *hypotheses: Hypothesis) -> "Case":
+        """`admit` without its checks. One that takes the place of its namesake leaves that one's people typed."""
+        if all(self.hypotheses.get(h.name) == h for h in hypotheses):
+            return self
+        case = self.derived(hypotheses={**self.hypotheses, **{h.name: h for h in hypotheses}})
+        lost = set(self.typed_people).union(*(h.typed_people for h in hypotheses)).difference(case.typed_people)
+        return case.derived(typed=(*case.typed, *sorted(lost)))
+
+    def derived(self, **changes: Any) -> "Case":
+        """`dataclasses.replace` without the checks, for the many cases that an analysis makes from a checked one."""
+        case = copy(self)
+        vars(case).update({name: freeze(value) for name, value in changes.items()})
+        return case

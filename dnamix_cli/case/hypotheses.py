@@ -55,6 +55,11 @@ class Hypothesis(Frozen):
         return tuple(f"U{number}" for number in range(1, self.unknowns + 1))
 
     @property
+    def typed_people(self) -> tuple[str, ...]:
+        """All whom it names that have a profile."""
+        return (*self.known, *(relation.to for relation in self.related.values()))
+
+    @property
     def people(self) -> tuple[str, ...]:
         """The contributors in the order of every array: the known ones by name, then U1, U2, ..."""
         return (*sorted(self.known), *self.unknown_names)

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property, lru_cache, partial
 
 import numpy as np
@@ -37,8 +37,12 @@ class Problem:
 
     @classmethod
     def of(cls, case: Case, hypothesis: Hypothesis, traces: Sequence[str] | None = None) -> "Problem":
-        typed = {name: case.profiles[name] for name in {*case.typed_people, *hypothesis.known}}
-        return cls(replace(case, profiles=typed, warnings=()), hypothesis, tuple(traces or case.traces))
+        """Its case keeps only what the likelihood depends on."""
+        typed = sorted({*case.typed_people, *hypothesis.typed_people})
+        case = case.derived(
+            profiles={name: case.profiles[name] for name in typed}, typed=typed, hypotheses={}, warnings=()
+        )
+        return cls(case, hypothesis, tuple(traces or case.traces))
 
     def prepared(self, runner: Runner) -> "Compiled":
         """Refuses what cannot fit in memory, before any table is made."""
