@@ -11,15 +11,18 @@ from concurrent.futures.process import BrokenProcessPool
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
-from typing import Self, TypeVar
+from typing import Any, Self, TypeVar
 
-from ..case import NoResultError, TooLargeError
+from ..case.errors import NoResultError, TooLargeError
 
 T = TypeVar("T")
 R = TypeVar("R")
 
 PROCESS_BYTES = 100_000_000
 """Python with numpy and scipy, before any work."""
+
+MOST_WINDOWS_WORKERS = 61
+"""Windows waits on at most 63 handles at once, and the executor needs two of them."""
 
 
 def available_cores() -> int:
@@ -30,12 +33,18 @@ def available_cores() -> int:
     return cores
 
 
+def _physical_memory() -> int:
+    if sys.platform == "win32":
+        import psutil
+
+        return psutil.virtual_memory().total
+    return os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
+
+
 @cache
 def available_memory() -> int:
-    """The least of the machine's memory and the limits of this process's control groups; 8 GB where none is known."""
-    limits = []
-    with suppress(AttributeError, OSError, ValueError):
-        limits.append(os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE"))
+    """The least of the machine's memory and the limits of this process's control groups."""
+    limits = [_physical_memory()]
     groups = [Path("/")]
     with suppress(OSError):
         groups += [Path(line.split(":", 2)[-1]) for line in Path("/proc/self/cgroup").read_text().splitlines()]
@@ -43,7 +52,7 @@ def available_memory() -> int:
         for limit in (f"/sys/fs/cgroup{group}/memory.max", f"/sys/fs/cgroup/memory{group}/memory.limit_in_bytes"):
             with suppress(OSError, ValueError):
                 limits.append(int(Path(limit).read_text()))
-    return min(limits, default=8_000_000_000)
+    return min(limits)
 
 
 def size_text(size: float) -> str:
@@ -54,21 +63,38 @@ def size_text(size: float) -> str:
     return f"{size * 1000:.2g} TB"
 
 
-def _start_worker() -> None:
-    """Ctrl-C is the parent's to handle, and a worker does not outlive a parent that was killed."""
+def _start_worker(stopped: Any) -> None:
+    """Ctrl-C is the parent's to handle. A worker ends when its pool is stopped, or its parent is killed."""
 
-    def follow_parent() -> None:
-        if parent := multiprocessing.parent_process():
-            parent.join()
-            os._exit(1)
+    def end_after(event: Callable[[], object]) -> None:
+        event()
+        os._exit(1)
 
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     signal.signal(signal.SIGTERM, signal.SIG_DFL)
-    threading.Thread(target=follow_parent, daemon=True).start()
+    parent = multiprocessing.parent_process()
+    assert parent
+    for event in (parent.join, stopped.acquire):
+        threading.Thread(target=end_after, args=(event,), daemon=True).start()
     if os.environ.get("OPENBLAS_NUM_THREADS") != "1":
         from threadpoolctl import threadpool_limits
 
         threadpool_limits(1)
+
+
+class Pool(ProcessPoolExecutor):
+    """An executor that can be stopped in the middle of its tasks, as the standard one can only from Python 3.14."""
+
+    def __init__(self, jobs: int) -> None:
+        # A forked worker has numpy and scipy already. All are forked at the first task, before any thread starts.
+        context = multiprocessing.get_context("fork" if sys.platform == "linux" else "spawn")
+        self.jobs, self.stopped = jobs, context.Semaphore(0)
+        super().__init__(jobs, mp_context=context, initializer=_start_worker, initargs=(self.stopped,))
+
+    def stop(self) -> None:
+        for _ in range(self.jobs):
+            self.stopped.release()
+        self.shutdown(cancel_futures=True)
 
 
 class Runner:
@@ -86,10 +112,12 @@ class Runner:
     ) -> None:
         self.max_memory = max_memory or available_memory()
         wanted = min(jobs or available_cores(), 4 * available_cores())
+        if sys.platform == "win32":
+            wanted = min(wanted, MOST_WINDOWS_WORKERS)
         # Under a tight limit the memory is better spent on the work than on more copies of Python.
         self.jobs = max(1, min(wanted, self.max_memory // (4 * PROCESS_BYTES)))
         self._progress = progress
-        self._pool: ProcessPoolExecutor | None = None
+        self._pool: Pool | None = None
         self._reserved = 0.0
         self._turn = threading.Condition()
 
@@ -101,9 +129,7 @@ class Runner:
 
     def close(self) -> None:
         if self._pool:
-            for process in list((self._pool._processes or {}).values()):
-                process.kill()
-            self._pool.shutdown(cancel_futures=True)
+            self._pool.stop()
 
     @property
     def room(self) -> int:
@@ -153,11 +179,9 @@ class Runner:
         finally:
             threads.shutdown(wait=False, cancel_futures=True)
 
-    def _workers(self) -> ProcessPoolExecutor:
+    def _workers(self) -> Pool:
         if self._pool is None:
-            # A forked worker has numpy and scipy already. All are forked at the first task, before any thread starts.
-            context = multiprocessing.get_context("fork" if sys.platform == "linux" else "spawn")
-            self._pool = ProcessPoolExecutor(self.jobs, mp_context=context, initializer=_start_worker)
+            self._pool = Pool(self.jobs)
             self._pool.submit(int)
         return self._pool
 

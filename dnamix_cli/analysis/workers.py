@@ -1,15 +1,13 @@
 """Many independent tasks, one a worker, of which any may fail or die without stopping the others."""
 
-import multiprocessing
-import sys
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import suppress
+from concurrent.futures import FIRST_COMPLETED, Future, wait
+from concurrent.futures.process import BrokenProcessPool
 from dataclasses import dataclass
-from multiprocessing.connection import Connection, wait
 from typing import Any, Protocol
 
-from ..case import DnamixError, TooLargeError
-from .runner import Runner, _start_worker
+from ..case.errors import DnamixError, TooLargeError
+from .runner import Pool, Runner
 
 Work = Callable[[Any, Runner], Any]
 """A function of a task and a runner. It, the task and the result must pickle."""
@@ -48,29 +46,6 @@ def attempt(work: Work, task: Any, memory: int | None) -> Any:
         return Failure.of(error)
 
 
-def _serve(pipe: Connection, work: Work, memory: int) -> None:
-    _start_worker()
-    with suppress(EOFError, OSError):
-        while True:
-            pipe.send(attempt(work, pipe.recv(), memory))
-
-
-class _Process:
-    """It has a pipe of its own, so that its death is known to be that of its task and harms no other."""
-
-    def __init__(self, work: Work, memory: int) -> None:
-        context: Any = multiprocessing.get_context("fork" if sys.platform == "linux" else "spawn")
-        self.pipe, far_end = context.Pipe()
-        self._process = context.Process(target=_serve, args=(far_end, work, memory), daemon=True)
-        self._process.start()
-        far_end.close()
-
-    def stop(self) -> None:
-        self._process.kill()
-        self._process.join()
-        self.pipe.close()
-
-
 class LocalWorkers:
     """Up to `jobs` processes (None: one a core), which share `max_memory` bytes (None: all) equally."""
 
@@ -79,39 +54,39 @@ class LocalWorkers:
         self.jobs, self.memory = machine.jobs, machine.max_memory
 
     def completed(self, work: Work, tasks: Iterable[tuple[Any, Any]]) -> Iterator[tuple[Any, Any]]:
-        """A task that was killed, or was too large for its share of the memory, is tried again at the end, alone."""
-        again = []
-        for (label, task), result in self._pass(work, iter(tasks), self.jobs):
-            if result is KILLED or (isinstance(result, Failure) and result.wants_memory and self.jobs > 1):
-                again.append((label, task))
-            else:
-                yield label, result
-        for (label, _), result in self._pass(work, iter(again), 1):
-            yield label, result
+        """A task that was killed, or was too large for its share of the memory, is tried again at the end.
 
-    def _pass(self, work: Work, tasks: Iterator[tuple[Any, Any]], jobs: int) -> Iterator[tuple[tuple[Any, Any], Any]]:
-        processes: list[_Process] = []
-        busy: dict[_Process, tuple[Any, Any]] = {}
-        try:
-            upcoming = next(tasks, None)
-            while upcoming or busy:
-                while upcoming and len(busy) < jobs:
-                    if len(processes) == len(busy):
-                        processes.append(_Process(work, self.memory // jobs))
-                    process = next(process for process in processes if process not in busy)
-                    busy[process] = upcoming
-                    with suppress(OSError):  # A dead process is noticed when its answer is read.
-                        process.pipe.send(upcoming[1])
-                    upcoming = next(tasks, None)
-                ready = wait([process.pipe for process in busy])
-                for process in [process for process in busy if process.pipe in ready]:
+        Each round has half as many workers as the one before, until the task has had the machine to itself.
+        """
+        jobs, first = self.jobs, True
+        while True:
+            again = []
+            for (label, task), result in self._round(work, iter(tasks), jobs):
+                if (result is KILLED and first) or (isinstance(result, Failure) and result.wants_memory and jobs > 1):
+                    again.append((label, task))
+                else:
+                    yield label, result
+            if not again:
+                return
+            tasks, jobs, first = again, max(1, jobs // 2), False
+
+    def _round(self, work: Work, tasks: Iterator[tuple[Any, Any]], jobs: int) -> Iterator[tuple[tuple[Any, Any], Any]]:
+        """One death ends a pool and all that it holds, so it is given no more tasks than it has workers."""
+        upcoming = next(tasks, None)
+        while upcoming:
+            pool, broken = Pool(jobs), False
+            running: dict[Future[Any], tuple[Any, Any]] = {}
+            try:
+                while running or (upcoming and not broken):
                     try:
-                        result = process.pipe.recv()
-                    except (EOFError, OSError):
-                        result = KILLED
-                        processes.remove(process)
-                        process.stop()
-                    yield busy.pop(process), result
-        finally:
-            for process in processes:
-                process.stop()
+                        while upcoming and not broken and len(running) < jobs:
+                            running[pool.submit(attempt, work, upcoming[1], self.memory // jobs)] = upcoming
+                            upcoming = next(tasks, None)
+                    except BrokenProcessPool:
+                        broken = True
+                    for future in wait(running, return_when=FIRST_COMPLETED).done:
+                        killed = isinstance(future.exception(), BrokenProcessPool)
+                        broken |= killed
+                        yield running.pop(future), KILLED if killed else future.result()
+            finally:
+                pool.stop()

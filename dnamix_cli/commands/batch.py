@@ -41,8 +41,8 @@ def refuse_failures(outcomes: Sequence["Outcome"], what: str) -> None:
 def _options(**given: Any) -> dict[str, Any]:
     """Those of `lr`, with its defaults for any that a batch does not have."""
     defaults = lr.command.make_context("lr", ["CASE"]).params
-    own = [option.name for option in lr.compute.__click_params__]  # type: ignore[attr-defined]
-    return {name: defaults[name] for name in own} | given
+    common = ("path", "format", "jobs", "max_memory")
+    return {name: value for name, value in defaults.items() if name not in common} | given
 
 
 def _question(options: dict[str, Any], case: Case) -> dict[str, Any]:

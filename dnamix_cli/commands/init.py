@@ -1,7 +1,6 @@
 """`dnamix init`"""
 
 import os
-import shlex
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -10,6 +9,7 @@ import click
 
 from ..case import InputError
 from ..case.errors import suggestion
+from ..output.text import path_argument
 from ..output.view import Table, View
 from .options import format_option, show
 
@@ -103,7 +103,7 @@ def command(example: str | None, out: Path | None, force: bool, format: str, **c
         decisions, warnings = interview.decisions, [*interview.warnings, *case.warnings]
         verb = "lr" if len(case.hypotheses) > 1 else "deconvolve"
     _refuse_existing(files, force)
-    following = f"dnamix {verb} {shlex.quote(os.fspath(path))}"
+    following = f"dnamix {verb} {path_argument(os.fspath(path))}"
     table = Table(f"Wrote {path}", ("setting", "value"), decisions)
     payload = {"case": str(path), "files": list(map(str, files)), "settings": dict(decisions), "next": following}
     view = View(payload, [table, f"Read it, and then run: {following}"], table, warnings, lambda: files, inputs)

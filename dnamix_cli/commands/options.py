@@ -112,7 +112,7 @@ def case_command(compute: Callable[..., View]) -> click.Command:
             raise
         show(view, format, name, options, case)
 
-    own = reversed(getattr(compute, "__click_params__", []))
+    own = click.command(name)(compute).params
     path = click.Argument(["path"], metavar="CASE", type=click.Path(path_type=Path))
     command = click.Command(name, callback=callback, params=[path, *own], help=compute.__doc__)
     return memory_option(jobs_option(format_option(command)))

@@ -1,5 +1,6 @@
 """Results go to standard output, and warnings to standard error."""
 
+import errno
 import io
 import os
 import re
@@ -59,13 +60,18 @@ def write_result(text: str) -> None:
     try:
         sys.stdout.write(text)
         sys.stdout.flush()
-    except BrokenPipeError:
+    except OSError as error:
+        if error.errno != errno.EPIPE and (sys.platform, error.errno) != ("win32", errno.EINVAL):
+            raise
         # The reader has what it wanted. Python would complain again when it flushes at exit.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
 def emit(view: View, format: str, provenance: Mapping[str, Any]) -> None:
     warn(view.warnings)
+    if format != "table" and isinstance(sys.stdout, io.TextIOWrapper):
+        # What a program reads has the bytes of the files that dnamix writes, whatever the system and its locale.
+        sys.stdout.reconfigure(encoding="utf-8", errors="backslashreplace", newline="\n")
     if format == "json":
         write_result(json_text(document(view, provenance)))
     else:
