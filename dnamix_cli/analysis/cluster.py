@@ -6,22 +6,29 @@ from collections.abc import Callable, Iterable, Iterator
 from itertools import islice
 from typing import Any
 
-from ..case import InputError, NoResultError
-from ..version import __version__
+from ..case.errors import InputError, NoResultError
+from .program import fingerprint
 from .workers import KILLED, Failure, Work, attempt
 
 CONNECT_SECONDS = 10
 TASKS_AHEAD = 1000
 """Enough to fill a large cluster and to make an adaptive one grow, and few enough for the client's memory."""
 
+_IMPORTED = fingerprint()
+"""A worker that outlives an upgrade still runs the source that it imported."""
 
-def _on_worker(work: Work, task: bytes, memory: int | None, version: str) -> Any:
+
+def _on_worker(work: Work, task: bytes, memory: int | None, client: str) -> Any:
     """The task comes pickled, or Dask would search it for its own keys and rebuild its containers."""
     from distributed import get_worker
     from threadpoolctl import threadpool_limits
 
-    if version != __version__:
-        return Failure(f"a worker has dnamix {__version__}, and the client {version}. Install the same on both.")
+    for own in (_IMPORTED, fingerprint()):
+        if own != client:
+            return Failure(
+                f"a worker has another dnamix ({own}) than the client ({client}). "
+                "Install the same on both, and restart the workers."
+            )
     worker = get_worker()
     if not memory and (limit := worker.memory_manager.memory_limit):
         memory = limit // worker.state.nthreads
@@ -41,7 +48,7 @@ class ClusterWorkers:
         try:
             from distributed import Client
         except ImportError:
-            cure = "In the folder of dnamix's source, run: pip install '.[cluster]'"
+            cure = 'In the folder of dnamix\'s source, run: pip install ".[cluster]"'
             raise InputError(f"--scheduler needs Dask. {cure}") from None
         if not self.address.strip():
             # Without an address, Dask would start a cluster of its own.
@@ -76,7 +83,7 @@ class ClusterWorkers:
         while True:
             for label, task in islice(tasks, TASKS_AHEAD - len(labels)):
                 self._require(client)
-                future = client.submit(_on_worker, work, pickle.dumps(task), self.memory, __version__, pure=False)
+                future = client.submit(_on_worker, work, pickle.dumps(task), self.memory, _IMPORTED, pure=False)
                 labels[future.key] = label
                 finished.add(future)
                 if finished.has_ready():
@@ -92,7 +99,7 @@ class ClusterWorkers:
                 self._require(client, future)
                 result = Failure(
                     f"a worker could not run it ({type(error).__name__}: {error}). "
-                    f"Install dnamix {__version__} on every worker."
+                    "Install the client's dnamix on every worker."
                 )
             yield labels.pop(future.key), result
 

@@ -98,7 +98,7 @@ def command(
     others = options["count"] if options["non_donors_from"] == "profiles" else 0
     case = _first_case(study, others, seed)
     inputs = study.inputs | dict(case.sources)
-    store = ResultFolder(out, _question, inputs, code=["analysis/trial.py", "analysis/deconvolve.py"])
+    store = ResultFolder(out, _question, inputs)
     store.clear_summaries([*CSV_FILES, PDF])
     with progress_bar() as progress:
         result = validate(

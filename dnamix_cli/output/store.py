@@ -3,46 +3,28 @@
 import hashlib
 import json
 from collections.abc import Callable, Iterable, Mapping
-from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
+from ..analysis.program import fingerprint
 from ..case import InputError
-from ..version import __version__
-from .files import refuse_inputs, write_files
+from .files import refuse_inputs, refuse_reserved, write_files
 from .text import file_stem
 from .view import json_text, strict
-
-_NUMERICAL_CODE = (
-    "case/*.py",
-    "engine/*.py",
-    "model/*.py",
-    "analysis/maximum/*.py",
-    "analysis/fit.py",
-    "analysis/lr.py",
-)
 
 
 def _sha256(data: bytes) -> str:
     return hashlib.sha256(data).hexdigest()
 
 
-def _program(code: Iterable[str]) -> list[str]:
-    """The source counts too, since a checkout can change and keep its version."""
-    package = Path(__file__).resolve().parent.parent
-    sources = [path.read_bytes() for pattern in (*_NUMERICAL_CODE, *code) for path in sorted(package.glob(pattern))]
-    return [__version__, version("numpy"), version("scipy"), _sha256(b"".join(sources))]
-
-
 class ResultFolder:
-    """`question` gives, as plain data, all of a task that its result depends on, and `code` any further source."""
+    """`question` gives, as plain data, all of a task that its result depends on."""
 
-    def __init__(
-        self, folder: Path, question: Callable[[Any], Any], inputs: Iterable[str | Path] = (), code: Iterable[str] = ()
-    ) -> None:
+    def __init__(self, folder: Path, question: Callable[[Any], Any], inputs: Iterable[str | Path] = ()) -> None:
         self.folder, self._question = folder, question
         self._inputs = {Path(path).resolve() for path in inputs}
-        self._program = _program(code)
+        self._program = fingerprint()
+        refuse_reserved([folder])
         try:
             for part in (folder / "results", folder / ".stamps"):
                 part.mkdir(parents=True, exist_ok=True)
