@@ -7,7 +7,7 @@ from typing import NamedTuple
 from ..case import Case, InputError
 from ..case.alleles import SILENT
 from ..case.errors import suggestion
-from ..case.markers import marker_name
+from ..case.markers import full_names, marker_name
 from ..model.positions import positions
 
 
@@ -41,7 +41,8 @@ def _pattern(case: Case, text: str) -> Pattern:
         for marker in case.markers
         if any(run in ("", name, r) for name, trace in case.traces.items() for r in trace.observed(marker))
     ]
-    if (marker := marker_name(written)) not in typed:
+    marker = marker_name(written)
+    if (marker := full_names([marker], case.markers).get(marker, marker)) not in typed:
         raise refuse(f"'{written}' is not a marker that is analysed there", written, [*typed, *sorted(runs), "all"])
     alleles = [name for name in positions(case, marker, pooled=False).alleles if name != SILENT]
     name = next((a for a in alleles if a.upper() == allele.strip().upper().removesuffix(".0")), None)

@@ -2,6 +2,7 @@
 
 from ..case.calibration import FORMAT_VERSION, Calibration, MarkerCalibration
 from ..case.kit import Kit
+from ..case.markers import full_names, renamed
 from .cells import BadCell, listed, read_allele, read_marker
 from .kits import by_standard_name, same_kit
 from .schema import CalibrationEntry
@@ -22,6 +23,7 @@ def build_calibration(entry: CalibrationEntry, kit: Kit | None, analysed: list[s
         name: MarkerCalibration(m.balance, m.drop_in, m.forward_stutter, by_standard_name(m.back_stutter, read_allele))
         for name, m in by_standard_name(entry.markers, read_marker).items()
     }
+    markers = renamed(markers, full_names(markers, kit.markers))
     if missing := [marker for marker in analysed if marker not in markers]:
         raise BadCell(f"the calibration has no {listed(missing)}. Calibrate with those markers, or exclude them.")
     numbers = {name: value for name, value in vars(entry).items() if name not in ("format_version", "markers")}

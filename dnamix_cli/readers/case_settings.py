@@ -1,6 +1,6 @@
 """Settings by marker or dye, thresholds and exclusions, and the model's options."""
 
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -32,6 +32,8 @@ class Markers:
     known: set[str]
     kit: Kit | None
     problems: Problems
+    written: Callable[[str], str] = read_marker
+    """The marker that a user's text names."""
 
     @property
     def settled(self) -> bool:
@@ -50,8 +52,8 @@ class Markers:
             name = folded(text)
             if name == "default" or name in dyes:
                 table = values
-            elif name and read_marker(text) in self.known:
-                table, name = by_marker, read_marker(text)
+            elif name and self.written(text) in self.known:
+                table, name = by_marker, self.written(text)
             else:
                 if self.settled:
                     self.problems.fail((*key, text), self._unknown(text, dyes))
@@ -107,7 +109,7 @@ def _exclusions(key: Key, entry: TraceEntry, markers: Markers) -> tuple[Exclusio
     found: dict[tuple[str, str | None], Exclusion] = {}
     for index, given in enumerate(entry.exclude):
         with markers.problems.at(*key, "exclude", index):
-            marker, allele = read_marker(given.marker), None if given.allele is None else read_allele(given.allele)
+            marker, allele = markers.written(given.marker), None if given.allele is None else read_allele(given.allele)
             if marker not in markers.known and markers.settled:
                 cure = suggestion(marker[:100], sorted(markers.known))
                 raise BadCell(f"the case has no marker {shown(given.marker)}. {cure}")

@@ -14,11 +14,12 @@ from .case_checks import check_profiles, check_settings, check_traces
 from .case_data import CaseData
 from .case_hypotheses import HypothesisBuilder
 from .case_settings import Markers, build_settings, build_trace
-from .cells import folded, is_sex_linked, listed, read_marker
+from .cells import folded, is_sex_linked, listed
 from .contents import Sample
 from .limits import CASE_FILE_BYTES
 from .problems import Problems, Refusal
 from .schema import REQUIRED, CaseFile
+from .short_names import ShortNames
 from .source import decode, read_bytes
 from .validation import validate
 from .yaml_text import as_text, load_yaml
@@ -99,10 +100,14 @@ def _build(document: Any, name: str, data: CaseData) -> Case | None:
     return replace(case, warnings=tuple(dict.fromkeys(problems.warnings)), sources=data.sources)
 
 
-def _analysed(entry: CaseFile, samples: Mapping[str, Mapping[str, Sample]], tabled: Mapping[str, Any]) -> list[str]:
+def _analysed(
+    entry: CaseFile, samples: Mapping[str, Mapping[str, Sample]], tabled: Mapping[str, Any], names: ShortNames
+) -> list[str]:
     markers = set()
     for name, replicates in samples.items():
-        excluded = {read_marker(e.marker) for e in entry.traces[name].exclude if e.allele is None and folded(e.marker)}
+        excluded = {
+            names.written(e.marker) for e in entry.traces[name].exclude if e.allele is None and folded(e.marker)
+        }
         markers |= {marker for sample in replicates.values() for marker in sample.peaks or {}} - excluded
     return sorted(markers & tabled.keys(), key=marker_order)
 
@@ -110,8 +115,6 @@ def _analysed(entry: CaseFile, samples: Mapping[str, Mapping[str, Sample]], tabl
 def _assemble(entry: CaseFile, name: str, data: CaseData) -> Case:
     problems = data.problems
     table = data.frequencies(entry)
-    # Published tables list Y markers beside the others, but the model gives everybody two genes at a marker.
-    frequencies = {marker: row for marker, row in table.items() if not is_sex_linked(marker)}
     kit = data.kit(entry)
     named = set(entry.typed)
     for hypothesis in entry.hypotheses.values():
@@ -121,9 +124,17 @@ def _assemble(entry: CaseFile, name: str, data: CaseData) -> Case:
     for trace, given in entry.traces.items():
         with problems.at("traces", trace):
             samples[trace] = data.replicates(trace, given)
+    runs = [sample for found in samples.values() for sample in found.values()]
+    names = ShortNames(table, kit, [*runs, *(people[person][0] for person in named & people.keys())])
+    table, kit = names.table("The frequencies", table), names.kit(kit)
+    samples = {t: {run: names.trace(f"Trace {t}", s) for run, s in found.items()} for t, found in samples.items()}
+    people = {p: names.person(f"Profile {p}", *found, quiet=p not in named) for p, found in people.items()}
+    problems.warn(*names.warnings)
+    # Published tables list Y markers beside the others, but the model gives everybody two genes at a marker.
+    frequencies = {marker: row for marker, row in table.items() if not is_sex_linked(marker)}
     known = {marker for trace in samples.values() for sample in trace.values() for marker in sample.peaks or {}}
     known.update(table, kit.markers if kit else ())
-    markers = Markers(_analysed(entry, samples, frequencies), known, kit, problems)
+    markers = Markers(_analysed(entry, samples, frequencies, names), known, kit, problems, names.written)
     traces = {trace: build_trace(trace, entry.traces[trace], found, markers) for trace, found in samples.items()}
     settings = replace(build_settings(entry.model, markers), calibration=data.calibration(entry, kit, markers.analysed))
     if settings.calibration:

@@ -8,7 +8,7 @@ from functools import lru_cache
 
 from ..case.alleles import POOL, SILENT, allele_order
 from ..case.case import Genotype
-from ..case.markers import marker_name
+from ..case.markers import is_short, marker_name
 
 RENAMED_POOL = POOL.lower()
 """A real allele called D, such as a deletion. Every other name is in capitals, so this one is free."""
@@ -25,7 +25,7 @@ _DATE = re.compile(
     r"|[0-9]{5}(\.0+)?|[0-9]+:[0-9]+(:[0-9]+)?"
 )
 _ALLELE = re.compile(r"(?!INF(INITY)?$|TRUE$|FALSE$)[\w\[][\w.\[\]()+:>' -]*")
-_STR = r"D[0-9]{1,2}S[0-9]+|TH01|TPOX|CSF1PO|FGA|vWA|SE33|Penta [A-E]|F13A01|F13B|FESFPS|LPL|CD4"
+_STR = r"D[0-9]{1,2}(S[0-9]+|G?ATA[0-9][0-9A-Z]*)|TH01|TPOX|CSF1PO|FGA|vWA|SE33|Penta [A-E]|F13A01|F13B|FESFPS|LPL|CD4"
 _SEX_LINKED = r"D[XY][SFZ][0-9]+(I|II|A|B|AB|S1)?|Yindel|YGATA\w+|HPRTB|SRY"
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060"))
 
@@ -73,7 +73,7 @@ def is_missing(text: str) -> bool:
 @lru_cache(maxsize=4096)
 def is_str(marker: str) -> bool:
     """Whether this standard name is that of an autosomal STR."""
-    return re.fullmatch(_STR, marker) is not None
+    return re.fullmatch(_STR, marker) is not None or is_short(marker)
 
 
 def is_sex_linked(marker: str) -> bool:

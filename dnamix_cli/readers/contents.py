@@ -2,11 +2,12 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from ..case.case import Genotype
 from ..case.kit import Kit
+from ..case.markers import renamed
 
 DEFAULT_POPULATION = "default"
 
@@ -31,6 +32,8 @@ class Sample:
     """The marker, call and height of each that was left out. In a profile, the whole marker is left out with it."""
     repeated: list[tuple[str, str, float]] = field(default_factory=list)
     """The marker, allele and height of each peak that gave way to a higher one of the same name."""
+    summed: list[tuple[str, str, float]] = field(default_factory=list)
+    """The marker, allele and total reads wherever several sequences have one length."""
     lone: list[str] = field(default_factory=list)
     """The STRs at which a profile has one allele, in a file that writes other homozygotes twice."""
     namesakes: tuple[str, ...] = ()
@@ -44,6 +47,20 @@ class Sample:
         """One of ladder, control and sample, by the export's Sample Type or by the name."""
         words = f"{self.declared_type} {self.name}"
         return "ladder" if _LADDER.search(words) else "control" if _CONTROL.search(words) else "sample"
+
+    def with_markers(self, names: Mapping[str, str]) -> "Sample":
+        """The sample with some markers under other names."""
+        if not names:
+            return self
+        return replace(
+            self,
+            peaks=self.peaks and renamed(self.peaks, names),
+            profile=self.profile and renamed(self.profile, names),
+            off_ladder=[(names.get(marker, marker), call, height) for marker, call, height in self.off_ladder],
+            repeated=[(names.get(marker, marker), allele, height) for marker, allele, height in self.repeated],
+            summed=[(names.get(marker, marker), allele, reads) for marker, allele, reads in self.summed],
+            lone=[names.get(marker, marker) for marker in self.lone],
+        )
 
 
 @dataclass

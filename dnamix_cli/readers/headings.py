@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from enum import Enum
 from functools import cached_property, lru_cache
 
+from ..case.markers import is_short
 from .cells import clean, folded, is_marker, is_missing, read_marker
 
 _SAMPLE = (
@@ -121,7 +122,8 @@ def recognise(header: Header, below: Sequence[Sequence[str]]) -> Layout | None:
     """The layout of a table that has this header and begins with these rows. None if it is no header."""
     alleles, marker = header.columns("allele"), header.column("marker")
     named = [index for index, cell in enumerate(header.cells) if marker_heading(cell)]
-    if marker is not None and not named:
+    # Beside a column of markers, D1 and D2 are people or populations.
+    if marker is not None and all(_may_be_name(header.cells[index], marker, below) for index in named):
         keys = set(map(folded, header.cells))
         if (
             alleles
@@ -164,6 +166,12 @@ def recognise(header: Header, below: Sequence[Sequence[str]]) -> Layout | None:
     ):
         return Layout.SAMPLE_ROWS
     return None
+
+
+def _may_be_name(heading: str, marker_column: int, below: Sequence[Sequence[str]]) -> bool:
+    found = marker_heading(heading)
+    labels = [row[marker_column] for row in below if row[marker_column:]]
+    return found is not None and is_short(found[0]) and not any(_are_alleles([label]) for label in labels)
 
 
 def holds_genotypes(rows: Sequence[Sequence[str]], column: int) -> bool:

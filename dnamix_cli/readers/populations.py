@@ -8,8 +8,10 @@ from typing import Any
 
 from ..case import Case, InputError
 from ..case.alleles import length
+from ..case.case import Frequencies
 from ..case.errors import suggestion
-from .cells import folded, listed, shown
+from ..case.markers import matching_names, renamed, renaming_warnings
+from .cells import folded, is_sex_linked, listed, shown
 from .contents import DEFAULT_POPULATION, LabFile
 from .frequency_tables import counted_populations
 from .labfile import read_lab_file
@@ -33,13 +35,19 @@ def _tables(file: LabFile) -> list[dict[str, Any]]:
     return tables
 
 
+def _is_own(frequencies: Frequencies, case: Case) -> bool:
+    """The case has left out the table's X and Y markers, and may have written its short names in full."""
+    rows = [row for marker, row in frequencies.items() if not is_sex_linked(marker)]
+    return len(rows) == len(case.frequencies) and all(row in rows for row in case.frequencies.values())
+
+
 def _beside_own(case: Case) -> list[dict[str, Any]]:
     """The tables of the file that the case's own came from."""
     for path in list(case.sources)[1:]:
         # The case's other files, such as a kit in YAML, need not be tables at all.
         with suppress(InputError):
             tables = _tables(read_lab_file(Path(path)))
-            if any(table["frequencies"] == case.frequencies for table in tables):
+            if any(_is_own(table["frequencies"], case) for table in tables):
                 return tables
     raise InputError(f"--population: the frequencies of {case.label} are in no file. Name one with --frequencies.")
 
@@ -72,6 +80,9 @@ def read_populations(case: Case, paths: Sequence[str], names: Sequence[str]) -> 
             raise InputError(f"--population: there is no population {shown(name)}. {suggestion(name[:200], known)}")
     chosen = [table for table in tables if not names or folded(table["name"]) in map(folded, names)]
     for table in chosen:
+        spelt = matching_names(table["frequencies"], {*case.frequencies, *(case.kit.markers if case.kit else ())})
+        table["frequencies"] = renamed(table["frequencies"], spelt)
+        table["warnings"] += renaming_warnings(f"Population {table['name']}", spelt)
         _check_names(case, table)
         if known.count(table["name"]) > 1:
             table["name"] += f" ({table['path']})"

@@ -15,6 +15,7 @@ from .problems import Problems
 from .sample_warnings import namesake_warnings, peak_warnings
 from .samples import profile_of
 from .schema import CaseFile, KitEntry
+from .short_names import ShortNames
 from .template import chosen_samples, lab_files
 
 
@@ -67,14 +68,16 @@ class SingleSources:
         self.kit: Kit = found
         self.warnings = [warning for file in (*files, references) for warning in file.warnings]
         self.sources = {str(file.path.resolve()): file.sha256 for file in (*files, references)} | data.sources
+        self._names = ShortNames((), found, references.samples.values())
         self.samples = self._samples(files, references, _donor_pattern(donor) if donor else None)
+        self.warnings += dict.fromkeys(self._names.warnings)
         typed = {marker for sample in self.samples for marker in sample.peaks.keys() & sample.profile.keys()}
         markers = [marker for marker in self.kit.markers if marker in typed and not is_sex_linked(marker)]
         if foreign := sorted(marker for marker in typed - set(markers) if not is_sex_linked(marker)):
             raise InputError(
                 f"--kit: {self.kit.name} has no {listed(foreign)}. Name the kit that the samples were typed with."
             )
-        self.threshold = Markers(markers, set(self.kit.markers), self.kit, problems).resolve(
+        self.threshold = Markers(markers, set(self.kit.markers), self.kit, problems, self._names.written).resolve(
             ("threshold",), threshold, markers
         )
         if problems.errors:
@@ -82,7 +85,12 @@ class SingleSources:
         if missing := [marker for marker in markers if marker not in self.threshold]:
             raise InputError(f"--threshold gives none for {listed(missing)}. Add them, or a default such as 50.")
         self.threshold = {marker: self.threshold[marker] for marker in markers}
-        read = [sample for file in files for sample in file.samples.values() if sample.kind == "sample"]
+        read = [
+            self._names.trace("", sample)
+            for file in files
+            for sample in file.samples.values()
+            if sample.kind == "sample"
+        ]
         self.warnings += [
             *peak_warnings("The samples", read, self.threshold, most=3),
             *namesake_warnings("The samples", read),
@@ -101,10 +109,13 @@ class SingleSources:
                 strangers.append(name)
                 continue
             try:
-                sample = SingleSource(name, file.samples[name].peaks or {}, profile_of(references.samples[donor]))
+                given = references.samples[donor]
+                _, profile = self._names.person("The profiles", given, profile_of(given), quiet=False)
             except BadCell as error:
                 raise InputError(f"{references.path}: {error}") from None
-            samples.append(sample)
+            samples.append(
+                SingleSource(name, self._names.trace("The samples", file.samples[name]).peaks or {}, profile)
+            )
         if not samples:
             raise InputError(
                 f"no sample's donor is in {references.path}. The samples are {listed(strangers, 2)}; the profiles are "
