@@ -9,10 +9,10 @@ import sys
 
 import pytest
 
-from dnamix_cli.analysis.first_guesses import least_contributors, likely_kits
+from dnamix_cli.analysis.first_guesses import least_contributors
 from dnamix_cli.case import Settings
 from dnamix_cli.readers.casefile import read_case
-from dnamix_cli.readers.kits import kit_names, named_kit
+from dnamix_cli.readers.kits import named_kit
 
 from .lab_files import CASE
 
@@ -93,7 +93,7 @@ def test_init_asks_on_a_terminal_and_again_after_a_slip(lab):
     os.rename("export.csv", "plate (1).csv")
     answers = [
         *("missing.csv", "counts.csv", r"plate\ \(1\).csv", "nothing", ",", "1,2"),
-        *("counts.csv", "'references.csv'", "007", "", "plate (1).csv", "counts.csv", "fifty", "75", "3"),
+        *("counts.csv", "'references.csv'", "007", "", "plate (1).csv", "counts.csv", "SGMPlus", "fifty", "75", "3"),
     ]
     os.write(keyboard, "\n".join([*answers, ""]).encode())
     command = [sys.executable, "-m", "dnamix_cli", "init"]
@@ -101,8 +101,8 @@ def test_init_asks_on_a_terminal_and_again_after_a_slip(lab):
     os.close(keyboard)
     os.close(terminal)
     case = read_case("case.yaml")
-    assert [replicate.name for replicate in case.traces["stain"].replicates] == [STAIN, "=swab"]
-    assert (case.traces["stain"].threshold["FGA"], case.hypotheses["Hd"].unknowns) == (75, 3)
+    assert [trace.replicates[0].name for trace in case.traces.values()] == [STAIN, "=swab"]
+    assert (case.traces["run-2"].threshold["FGA"], case.hypotheses["Hd"].unknowns, case.kit.name) == (75, 3, "SGMPlus")
 
 
 @pytest.mark.parametrize("name", ["two-person", "three-person"])
@@ -129,14 +129,6 @@ def test_check_tells_errors_from_warnings(dnamix, tmp_path):
     outcome = dnamix("check", path)
     assert outcome.code == 2
     assert all(words in outcome.err for words in ("2 errors", "line 13", "line 15"))
-
-
-@pytest.mark.parametrize("name", kit_names())
-def test_a_kit_is_recognised_from_its_markers_dyes_and_sizes(name):
-    kit = named_kit(name)
-    dyes = {marker: facts.dye[0] for marker, facts in kit.markers.items()}
-    sizes = {(marker, "12"): facts.size("12") for marker, facts in kit.markers.items()}
-    assert likely_kits(map(named_kit, kit_names()), list(dyes), ["FGA", "D21S11"], dyes, sizes)[0] == kit
 
 
 def test_the_least_number_of_contributors_discounts_stutter():

@@ -1,11 +1,11 @@
 """What can be told from an export before any model is fitted: its kit, and the least number of people in it."""
 
 import math
-import statistics
 from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass
 from itertools import pairwise
 
-from ..case.alleles import length, shifted
+from ..case.alleles import shifted
 from ..case.case import Profile
 from ..case.kit import Kit
 from ..case.settings import Settings
@@ -18,34 +18,51 @@ NOISE = 0.05
 """Under drop-in, a peak does not count up to this fraction of its marker's highest: pull-up reaches as far."""
 
 _MOST_MARKERS_ABSENT = 3
+_LEAST_MARKERS_FOR_ORDER = 8
 
 
-def likely_kits(
+@dataclass(frozen=True)
+class KitGuess:
+    kit: Kit
+    conflicts: int
+    """Markers with another dye or size, and markers that need not be the kit's and are not."""
+    in_order: bool
+    """The export lists its markers as the kit does, dye by dye."""
+    absent: int
+    """The kit's autosomal markers that the export lacks."""
+    plausible: bool
+    """Something speaks for the kit, beyond that nothing rules it out."""
+
+
+def possible_kits(
     kits: Iterable[Kit],
     markers: Sequence[str],
     needed: Collection[str],
     dyes: Mapping[str, str],
     sizes: Mapping[tuple[str, str], float],
-) -> list[Kit]:
-    """The kits that the export's markers, dyes and sizes do not tell apart; first, one with its order of markers.
+) -> list[KitGuess]:
+    """Every kit that could have made the export, the likeliest first.
 
     `markers` are the export's, in its order; a kit must have all that are `needed`. `dyes` are first letters.
+    Rows can be lost, removed or sorted, so a marker that the export lacks, and its order, rule no kit out.
     """
     ranked = []
     for kit in kits:
-        absent = [name for name, marker in kit.markers.items() if name not in markers and name[:2] not in ("QS", "AM")]
-        if not set(needed) <= kit.markers.keys() or len(absent) > min(_MOST_MARKERS_ABSENT, len(needed) / 3):
+        wrong = {*kit.other_dyes(dyes), *kit.other_sizes(sizes)}
+        if not set(needed) <= kit.markers.keys() or len(wrong) > 1:
             continue
-        places = {name: place for place, name in enumerate(kit.markers)}
-        shared = [name for name in markers if name in places]
-        wrong_dyes = sum(kit.markers[name].dye[:1] != dyes[name] for name in shared if name in dyes)
-        errors = [abs(kit.markers[m].size(a) - size) for (m, a), size in sizes.items() if m in places and length(a)]
-        error = statistics.fmean(errors) if errors else 0.0
-        if wrong_dyes <= len(dyes) / 4 and error < 10:
-            disorder = sum(places[second] != places[first] + 1 for first, second in pairwise(shared))
-            ranked.append(((wrong_dyes, len(absent) + len(markers) - len(shared)), error, disorder, kit))
-    ranked.sort(key=lambda entry: entry[:3])
-    return [kit for misses, error, _, kit in ranked if misses == ranked[0][0] and error < ranked[0][1] + 2]
+        shared = [name for name in markers if name in kit.markers]
+        places = {name: place for place, name in enumerate(name for name in kit.markers if name in shared)}
+        breaks = sum(places[second] != places[first] + 1 for first, second in pairwise(shared))
+        in_order = len(shared) >= _LEAST_MARKERS_FOR_ORDER and breaks <= len(shared) / 3
+        absent = sum(name not in markers and not name.startswith(("AMEL", "DY", "Y", "QS")) for name in kit.markers)
+        gaps = [abs(gap) for gap in kit.size_gaps(sizes).values()]
+        plausible = in_order or len(gaps) > 3 or absent <= min(_MOST_MARKERS_ABSENT, len(needed) / 3)
+        guess = KitGuess(kit, len(wrong) + len(markers) - len(shared), in_order, absent, plausible)
+        ranked.append(((not plausible, len(wrong), not in_order, guess.conflicts, absent, breaks, sum(gaps)), guess))
+    ranked.sort(key=lambda entry: entry[0])
+    # One row, such as a Y marker's, is too little to rule a kit out.
+    return [guess for _, guess in ranked if guess.conflicts <= ranked[0][1].conflicts + 1]
 
 
 def least_contributors(

@@ -46,7 +46,7 @@ def _example(name: str, out: Path | None) -> tuple[Path, dict[Path, bytes], Mapp
     "samples",
     multiple=True,
     metavar="NAME",
-    help="The trace, or a part of its name. Repeat for replicates.",
+    help="The trace, or a part of its name. Repeat for runs of one extract.",
 )
 @click.option("--suspect", metavar="NAME", help="The profile that is in Hp and not in Hd.")
 @click.option("--known", multiple=True, metavar="NAME", help="A profile that is in both, such as the victim's.")
@@ -91,6 +91,7 @@ def command(example: str | None, out: Path | None, force: bool, format: str, **c
             raise click.UsageError("--example writes a finished case: give it only --out.")
         path, files, inputs = _example(example, out)
         decisions, warnings, verb = [("example", f"{example}, which is simulated")], [], "lr"
+        possible: list[str] = []
     else:
         from ..output.new_case import draft_yaml
 
@@ -101,10 +102,12 @@ def command(example: str | None, out: Path | None, force: bool, format: str, **c
         case = parse_case_text(text, interview.folder / path.name)
         files, inputs = {path: text.encode()}, case.sources
         decisions, warnings = interview.decisions, [*interview.warnings, *case.warnings]
+        possible = interview.possible_kits
         verb = "lr" if len(case.hypotheses) > 1 else "deconvolve"
     _refuse_existing(files, force)
     following = f"dnamix {verb} {path_argument(os.fspath(path))}"
     table = Table(f"Wrote {path}", ("setting", "value"), decisions)
     payload = {"case": str(path), "files": list(map(str, files)), "settings": dict(decisions), "next": following}
+    payload["possible_kits"] = possible
     view = View(payload, [table, f"Read it, and then run: {following}"], table, warnings, lambda: files, inputs)
     show(view, format, "init", given | {"example": example})

@@ -1,6 +1,7 @@
 """Settles each choice of a new case: from an option, from the files, or by a question."""
 
 import os
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -8,14 +9,14 @@ from typing import Any
 
 import click
 
-from ..analysis.first_guesses import least_contributors, likely_kits
+from ..analysis.first_guesses import KitGuess, least_contributors, possible_kits
 from ..case import Case, InputError
 from ..output.new_case import Draft
 from ..readers import kits
 from ..readers.case_data import UNKNOWN_NAME
-from ..readers.case_settings import read_thresholds
+from ..readers.case_settings import OPTION_OF, read_thresholds
 from ..readers.casefile import parse_case
-from ..readers.cells import BadCell, is_sex_linked, listed, shown
+from ..readers.cells import BadCell, is_sex_linked, is_str, listed, shown
 from ..readers.choices import population_in
 from ..readers.contents import LabFile, Population
 from ..readers.frequency_tables import counted_populations
@@ -23,6 +24,11 @@ from ..readers.labfile import read_lab_file
 from .prompts import ask, ask_file, ask_profiles, choose, match, on_terminal
 
 DEFAULT_THRESHOLD = "50"
+
+_FILTERED = 1.4
+"""An export whose lowest peak is this many times the threshold was probably made with a higher one."""
+_SATURATED = 30_000
+"""In RFU: near the top of the widest scale among the usual instruments."""
 
 
 @dataclass
@@ -44,6 +50,7 @@ class Interview:
     warnings: list[str] = field(default_factory=list)
     notes: dict[str, str] = field(default_factory=dict)
     kit_files: list[LabFile] = field(default_factory=list)
+    possible_kits: list[str] = field(default_factory=list)
 
     @property
     def folder(self) -> Path:
@@ -62,20 +69,36 @@ class Interview:
             evidence = read_lab_file(self.evidence)
         else:
             evidence = ask_file("The export with the trace's peaks", "--evidence", "peak heights", lambda f: f.peaks)
+        self.decisions.append(("export", evidence.path.name))
         samples = self._samples(evidence)
         profiles, suspect = self._people(evidence, samples)
         frequencies, population = self._frequencies()
         typed = {marker for name in samples for marker in evidence.samples[name].peaks or ()}
         markers = [marker for marker in population.frequencies if marker in typed and not is_sex_linked(marker)]
-        kit = self._kit(evidence, markers)
-        trace: dict[str, Any] = {"file": self._path(evidence), "sample": samples if samples[1:] else samples[0]}
-        trace["threshold"] = self._threshold()
+        kit = self._kit(evidence, [*markers, *filter(is_str, typed)])
+        threshold = self._threshold()
+        traces = {
+            f"run-{number}" if samples[1:] else "stain": {
+                "file": self._path(evidence),
+                "sample": name,
+                "threshold": threshold,
+            }
+            for number, name in enumerate(samples, start=1)
+        }
         model = self._model(population, markers, sized=bool(kit))
+        if samples[1:]:
+            model["shared"] = self._shared(model)
         known = [name for name in profiles if name != suspect]
-        document = {"frequencies": frequencies, "kit": kit, "profiles": profiles, "traces": {"stain": trace}}
+        document = {"frequencies": frequencies, "kit": kit, "profiles": profiles, "traces": traces}
         trial = parse_case(document | {"model": model, "hypotheses": {"H": {"unknowns": 1}}}, folder=self.folder)
+        self._doubt_heights(trial, evidence)
         hypotheses = self._hypotheses(trial, known, suspect)
-        return Draft(self.out.stem, frequencies, kit, profiles, trace, model, hypotheses, self.notes)
+        return Draft(self.out.stem, frequencies, kit, profiles, traces, model, hypotheses, self.notes)
+
+    def _doubt(self, key: str, text: str) -> None:
+        """A guess that could change the LR is told now, and stays beside its key in the case file."""
+        self.warnings.append(text)
+        self.notes[key] = f"{self.notes.get(key, '')}\nCheck: {text}".lstrip()
 
     def _path(self, file: LabFile) -> str:
         """Relative where the two have a folder in common, so that they can be moved together."""
@@ -98,6 +121,9 @@ class Interview:
             elif file.peaks and not file.profiles:
                 raise InputError(f"{self.evidence} and {path} both hold peaks. Name the references' as --profiles.")
             else:
+                if file.peaks and self.evidence in self.files:
+                    doubt = f"{self.evidence} and {path} both hold peaks. The first is taken for the trace's."
+                    self._doubt("traces", f"{doubt} Name them as --evidence and --profiles.")
                 self.profiles = [*self.profiles, path]
 
     def _samples(self, evidence: LabFile) -> list[str]:
@@ -108,6 +134,16 @@ class Interview:
         if not offered and not self.samples:
             raise InputError(f"{evidence.path}: it has only ladders and controls. To use one, name it with --sample.")
         chosen = [name if name in measured else match(name, offered, "sample", part=True) for name in self.samples]
+        for given, name in zip(self.samples, chosen, strict=True):
+            if chosen.count(name) > 1:
+                raise InputError(f"--sample names {shown(name)} twice, and it would count twice. Give it once.")
+            if _cuts_a_number(given, name):
+                self._doubt(
+                    "traces", f"--sample {shown(given)} is taken to mean {shown(name)}, which has another number."
+                )
+        if not chosen and len(offered) == 1 and (others := [shown(name) for name in measured if name not in offered]):
+            doubt = f"The trace is taken to be {shown(offered[0])}, and {listed(others, 4)} to be ladders or controls."
+            self._doubt("traces", f"{doubt} Name it with --sample.")
         question = f"Which sample of {evidence.path.name} is the trace?"
         chosen = chosen or choose(question, offered, "--sample", several=True)
         self.decisions.append(("replicates" if chosen[1:] else "sample", ", ".join(chosen)))
@@ -132,9 +168,15 @@ class Interview:
         if suspect is None and (others := [name for name in homes if name not in known]):
             suspect = choose("Whose presence is in question?", others, "--suspect")[0]
             others.remove(suspect)
+            if not others:
+                doubt = f"{shown(suspect)} is taken to be the suspect, for want of another profile."
+                self._doubt("profiles", f"{doubt} Say so with --suspect, or use --known for a victim.")
             known = known or choose("Who is in the trace either way?", others, "--known", several=True, optional=True)
         if suspect in known:
             raise InputError(f"{shown(suspect)} is both --suspect and --known. Give the name once.")
+        if not known and not on_terminal() and (unused := [shown(name) for name in homes if name != suspect]):
+            doubt = f"In neither hypothesis: {listed(unused, 4)}."
+            self._doubt("profiles", f"{doubt} Name with --known anyone whom both sides accept, such as a victim.")
         entries = {}
         for name in [suspect, *known] if suspect else known:
             if len({file.sha256 for file in homes[name]}) > 1:
@@ -164,6 +206,9 @@ class Interview:
     def _kit(self, evidence: LabFile, needed: list[str]) -> Any:
         if self.kit and os.path.isfile(self.kit):
             self.kit_files, self.kit = [read_lab_file(self.kit), *self.kit_files], None
+        if self.kit_files[2:]:
+            paths = listed(str(file.path) for file in self.kit_files)
+            raise InputError(f"{paths} all hold kits. Name one table of kits, or one pair of panels and bins.")
         entry: dict[str, str] = dict(zip(("file", "bins"), map(self._path, self.kit_files), strict=False))
         source = self.kit_files[0] if self.kit_files else None
         if self.kit or (source and len(source.kits) == 1):
@@ -171,20 +216,32 @@ class Interview:
             self.decisions.append(("kit", name))
             return entry | {"name": name} if entry else name
         markers = list({marker: None for peaks in evidence.peaks.values() for marker in peaks})
-        candidates = source.kits.values() if source else map(kits.named_kit, kits.kit_names())
-        names = [kit.name for kit in likely_kits(candidates, markers, needed, evidence.dyes, evidence.sizes)]
-        if names[1:] and on_terminal():
-            names = choose("Which kit was used?", names, "--kit")
-        if not names:
+        candidates = list(source.kits.values() if source else map(kits.named_kit, kits.kit_names()))
+        if source and self.kit_files[1:]:
+            candidates = [kits.genemapper_kit(source, self.kit_files[1], kit.name) for kit in candidates]
+        guessed = self._guess_kit(possible_kits(candidates, markers, needed, evidence.dyes, evidence.sizes))
+        return entry | {"name": guessed} if entry and guessed else guessed
+
+    def _guess_kit(self, guesses: list[KitGuess]) -> str | None:
+        names = self.possible_kits = [guess.kit.name for guess in guesses]
+        if names and on_terminal() and (names[1:] or not guesses[0].plausible):
+            name = choose("Which kit was used?", [*names, "another"], "--kit")[0]
+            self.decisions.append(("kit", name if name in names else "not recognised"))
+            return name if name in names else None
+        if not names or not guesses[0].plausible:
             self.decisions.append(("kit", "not recognised"))
+            self.decisions += [("kit could be", ", ".join(names))] * bool(names)
             return None
-        self.notes["kit"] = "Recognised from the export's markers."
-        if names[1:]:
-            doubt = f"The kit is taken to be {names[0]}, but the export fits {listed(names[1:])} too."
-            self.notes["kit"] = f"{doubt} Check it."
-            self.warnings.append(f"{doubt} Name the kit with --kit.")
         self.decisions.append(("kit", f"{names[0]} (recognised)"))
-        return entry | {"name": names[0]} if entry else names[0]
+        self.notes["kit"] = "Recognised from the export."
+        if names[1:]:
+            self.decisions.append(("kit could also be", ", ".join(names[1:])))
+            self._doubt(
+                "kit",
+                f"The kit is taken to be {names[0]}, {_reason(*guesses[:2])}. {', '.join(names[1:])} could have made "
+                "the export too, and the LR depends on the kit. Name it with --kit.",
+            )
+        return names[0]
 
     def _threshold(self) -> float | dict[str, float]:
         self.notes["threshold"] = "The analytical threshold, in RFU. By dye or marker: {default: 50, green: 65}."
@@ -193,9 +250,35 @@ class Interview:
             question = "The analytical threshold in RFU, such as 50 or 50,green=65"
             levels = ask(question, lambda answer: read_thresholds([answer]), DEFAULT_THRESHOLD)
         elif not self.thresholds:
-            self.warnings.append(f"The threshold is set to {DEFAULT_THRESHOLD}. Give your own with --threshold.")
+            self._doubt("threshold", f"The threshold is set to {DEFAULT_THRESHOLD}. Give your own with --threshold.")
         self.decisions.append(("threshold", ", ".join(f"{name} {level:g}" for name, level in levels.items())))
         return levels["default"] if list(levels) == ["default"] else levels
+
+    def _doubt_heights(self, trial: Case, evidence: LabFile) -> None:
+        threshold = {marker: level for trace in trial.traces.values() for marker, level in trace.threshold.items()}
+        exported = [
+            (height, threshold[marker])
+            for peaks in evidence.peaks.values()
+            for marker in trial.markers
+            for height in peaks.get(marker, {}).values()
+        ]
+        if exported and all(height >= _FILTERED * level for height, level in exported):
+            self._doubt(
+                "threshold",
+                f"The export's lowest peak is {min(exported)[0]:g}. If it was made with a higher threshold than the "
+                "case's, give that one with --threshold: the peaks between the two would be taken to be absent.",
+            )
+        highest = max(
+            (height for row in _runs(trial) for peaks in row.values() for height in peaks.values()), default=0
+        )
+        if highest >= _SATURATED:
+            self._doubt("traces", f"A peak of {highest:g} may be off the instrument's scale. If so, set 'saturation'.")
+
+    def _shared(self, model: dict[str, Any]) -> list[str]:
+        options = dict(kits.preset(self.preset)) | model
+        self.notes["shared"] = "The runs are of one extract: they have the same shares, and each its own amount."
+        self.decisions.append(("runs", "one extract: the same shares, and each its own amount"))
+        return ["phi", *(name for name, option in OPTION_OF.items() if options[option])]
 
     def _model(self, population: Population, markers: list[str], *, sized: bool) -> dict[str, Any]:
         preset = kits.preset(self.preset)
@@ -207,10 +290,13 @@ class Interview:
         if preset.degradation and not sized:
             model["degradation"] = False
             self.notes["degradation"] = "It needs the kit, which was not recognised."
-            self.warnings.append("The kit was not recognised, so degradation is off. Name the kit with --kit.")
+            could = f" It could be {', '.join(self.possible_kits)}." * bool(self.possible_kits)
+            self.warnings.append(f"The kit was not recognised, so degradation is off.{could} Name the kit with --kit.")
         if preset.drop_in and preset.drop_in.probability:
             model["drop_in"] = dict(preset.drop_in)
             self.notes["drop_in"] = "Replace these with your laboratory's own values."
+            self.decisions.append(("drop-in", ", ".join(f"{k} {v}" for k, v in preset.drop_in) + " (the preset's)"))
+        self.decisions.append(("theta", f"{preset.theta or 0:g} (the preset's)"))
         if preset.theta:
             model["theta"] = preset.theta
         genes = min((population.genes[marker] for marker in markers if marker in population.genes), default=0)
@@ -219,15 +305,15 @@ class Interview:
             self.notes["minimum_frequency"] = f"5/2N, where the table has 2N = {genes} at its least typed marker."
         elif preset.minimum_frequency:
             model["minimum_frequency"] = preset.minimum_frequency
-            self.notes["minimum_frequency"] = "The table gives no usable N. If you know it, write 5/2N as a decimal."
+            doubt = f"The table gives no usable N, so a rare allele has the frequency {preset.minimum_frequency:g}."
+            self._doubt("minimum_frequency", f"{doubt} If you know N, write 5/2N as the case's minimum_frequency.")
         floor = f", minimum frequency {model['minimum_frequency']:.4g}" if "minimum_frequency" in model else ""
         self.decisions.append(("model", self.preset + floor))
         return model
 
     def _hypotheses(self, trial: Case, known: list[str], suspect: str | None) -> dict[str, Any]:
-        trace = trial.traces["stain"]
-        replicates = ({marker: peaks} for marker in trial.markers for peaks in trace.observed(marker).values())
-        least, marker = least_contributors(replicates, [trial.profiles[name] for name in known], trial.settings)
+        runs, profiles = _runs(trial), [trial.profiles[name] for name in known]
+        least, marker = least_contributors(runs, profiles, trial.settings)
         reason = f"By its alleles at {marker} that are not stutter, the trace needs at least {least}." if marker else ""
         number, named = self.contributors, len(known) + bool(suspect)
         if number is None:
@@ -241,12 +327,36 @@ class Interview:
         if number < least:
             self.warnings.append(f"There are {number} contributors. {reason}")
         self.notes["hypotheses"] = f"Contributors: {number}. {reason}\n`dnamix contributors` weighs other numbers."
+        elsewhere = least_contributors((row for row in runs if marker not in row), profiles, trial.settings)[0]
+        if self.contributors is None and number == least > max(elsewhere, named):
+            doubt = f"That there are {number} contributors rests on {marker} alone: one stray peak could cause it."
+            self._doubt("hypotheses", f"{doubt} Give the number with --contributors.")
         self.decisions.append(("contributors", f"{number} (the peaks need at least {least})"))
         sides = {"Hp": [suspect, *known], "Hd": known} if suspect else {"Hd": known}
         hypotheses = {name: {"known": people, "unknowns": number - len(people)} for name, people in sides.items()}
         for name, people in sides.items():
             self.decisions.append((name, ", ".join([*people, *(f"U{n + 1}" for n in range(number - len(people)))])))
         return hypotheses
+
+
+def _runs(case: Case) -> list[dict[str, dict[str, float]]]:
+    """The peaks of each run at each marker."""
+    traces = case.traces.values()
+    return [{m: peaks} for trace in traces for m in case.markers for peaks in trace.observed(m).values()]
+
+
+def _cuts_a_number(part: str, name: str) -> bool:
+    """As stain-1 does in stain-10."""
+    before, after = r"(?<![0-9])0*" * part[:1].isdecimal(), r"(?![0-9])" * part[-1:].isdecimal()
+    return part.casefold() in name.casefold() and not re.search(before + re.escape(part) + after, name, re.IGNORECASE)
+
+
+def _reason(first: KitGuess, second: KitGuess) -> str:
+    if first.in_order and not second.in_order:
+        return "by the order of the export's markers"
+    if (first.conflicts, first.absent) < (second.conflicts, second.absent):
+        return "by which markers the export has"
+    return f"though the export does not tell it from {second.kit.name}"
 
 
 def _populations(file: LabFile) -> list[str]:

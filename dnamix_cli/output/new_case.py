@@ -15,7 +15,7 @@ class Draft:
     frequencies: Any
     kit: Any
     profiles: Mapping[str, Any]
-    trace: Mapping[str, Any]
+    traces: Mapping[str, Mapping[str, Any]]
     model: Mapping[str, Any]
     hypotheses: Mapping[str, Any]
     notes: Mapping[str, str]
@@ -43,12 +43,15 @@ def _section(key: str, lines: Sequence[str], notes: Mapping[str, str]) -> list[s
 def draft_yaml(draft: Draft) -> str:
     notes = draft.notes
     head = {"name": draft.name, "frequencies": draft.frequencies} | ({"kit": draft.kit} if draft.kit else {})
-    trace = ["  stain:", *_lines(draft.trace, notes, 2), *(f"    # {line}" for line in _EXCLUSION)]
+    traces: list[str] = []
+    for name, trace in draft.traces.items():
+        hints = [] if traces else [f"    # {line}" for line in _EXCLUSION]
+        traces += [f"  {yaml_value(name)}:", *_lines(trace, {} if traces else notes, 2), *hints]
     lines = [
         "# A dnamix case. Paths are relative to this file. After any change, `dnamix check` lists its problems.",
         *_lines(head, notes, 0),
         *_section("profiles", _lines(draft.profiles, {}, 1), notes),
-        *_section("traces", trace, notes),
+        *_section("traces", traces, notes),
         *_section("model", _lines(draft.model, notes, 1), notes),
         *_section("hypotheses", _lines(draft.hypotheses, {}, 1), notes),
     ]

@@ -35,6 +35,7 @@ class CaseData:
         self.problems = problems
         self.sources: dict[str, str] = {}
         self._files: dict[Path, LabFile] = {}
+        self._case_kit: Kit | None = None
 
     def _path(self, name: str) -> Path:
         path = self.folder / os.path.expanduser(name.replace("\0", "?"))
@@ -51,6 +52,12 @@ class CaseData:
             self.sources[os.path.realpath(path)] = file.sha256
             self.problems.warn(*file.warnings)
         return self._files[path]
+
+    def _export(self, name: str) -> LabFile:
+        """A trace's file, held against the kit, which is read first."""
+        file = self.file(name)
+        self.problems.warn(*kits.disagreement(self._case_kit, file))
+        return file
 
     def frequencies(self, entry: CaseFile) -> dict[str, dict[str, float]]:
         given = entry.frequencies
@@ -94,8 +101,8 @@ class CaseData:
                 is_path = re.search(r"[/\\]|\.[A-Za-z]{3,4}$", given)
                 given = KitEntry.model_construct(**{"file" if is_path else "name": given})  # type: ignore[arg-type]
             if given is not None:
-                return self._kit(given)
-        return None
+                self._case_kit = self._kit(given)
+        return self._case_kit
 
     def _kit(self, entry: KitEntry) -> Kit:
         if entry.markers is not None and entry.file is not None:
@@ -177,12 +184,12 @@ class CaseData:
             found[name] = self._inline_peaks((*key, "peaks"), name, entry.peaks)
         for label, given in (entry.replicates or {}).items():
             if isinstance(given, SampleFile):
-                file = self.file(given.file)
+                file = self._export(given.file)
                 found[label] = measured_in(file, given.sample or (label if len(file.peaks) > 1 else None))
             else:
                 found[label] = self._inline_peaks((*key, "replicates", label), label, given)
         if entry.file is not None:
-            file = self.file(entry.file)
+            file = self._export(entry.file)
             samples = [measured_in(file, sample) for sample in ([None] if entry.sample is None else entry.sample)]
             _check_distinct(samples)
             found = {sample.name: sample for sample in samples}

@@ -9,7 +9,7 @@ from typing import TypeVar
 from ..case.errors import InputError, suggestion
 from ..case.kit import Kit, KitMarker
 from ..resources import bundled
-from .cells import BadCell, folded, read_allele, read_marker, shown
+from .cells import BadCell, folded, listed, read_allele, read_marker, shown
 from .contents import LabFile
 from .kit_tables import BINS, PANELS, join_kit
 from .limits import CASE_FILE_BYTES
@@ -110,6 +110,20 @@ def kit_in_file(file: LabFile, name: str | None) -> Kit:
     if name is None and len(file.kits) > 1:
         raise BadCell(f"{file.path} holds several kits, so give the 'name' of one. {suggestion('', file.kits)}")
     return file.kits[next(iter(file.kits)) if name is None else _choose(name, file.kits, f"in {file.path}")]
+
+
+def disagreement(kit: Kit | None, export: LabFile) -> list[str]:
+    """The warning, if any, that the export's own dyes or fragment sizes are not the kit's."""
+    if kit is None:
+        return []
+    gaps, dyes = kit.other_sizes(export.sizes), kit.other_dyes(export.dyes)
+    worst = (f"{marker} ({gaps[marker]:+.0f} bp)" for marker in sorted(gaps, key=lambda m: (-abs(gaps[m]), m)))
+    found = [f"other fragment sizes at {listed(worst, 3)}"] * bool(gaps)
+    found += [f"other dyes at {listed(dyes, 3)}"] * bool(dyes)
+    return [
+        f"The kit {kit.name} disagrees with {export.path.name}, which has {', and '.join(found)}. "
+        "Degradation and settings by dye follow the kit: name the one that was used."
+    ] * bool(found)
 
 
 def is_half_a_kit(file: LabFile) -> bool:
