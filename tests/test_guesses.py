@@ -55,7 +55,9 @@ def test_a_kit_is_recognised_from_its_markers_dyes_and_sizes(name):
     kit = named_kit(name)
     dyes = {marker: facts.dye[0] for marker, facts in kit.markers.items()}
     sizes = {(marker, "12"): facts.size("12") for marker, facts in kit.markers.items()}
-    assert guesses(list(dyes), dyes, sizes)[0] == kit.name
+    # These two give every STR allele the same dye and size.
+    expected = ["ESX17", "ESX17Fast"] if name.startswith("ESX17") else [kit.name]
+    assert guesses(list(dyes), dyes, sizes)[: len(expected)] == expected
 
 
 @pytest.mark.parametrize("name", kit_names())
