@@ -127,10 +127,10 @@ def true_stutter(allele):
     return 0.03 + 0.01 * (int(allele) - 9)
 
 
-def single_sources(count):
+def single_sources(count, seed=1):
     """Allele variance 30, stutter variance 4, sigma 0.1, and a stray signal of mean 40 at 2% of the positions."""
-    generator, samples = np.random.default_rng(1), []
-    for name, profile in people(1, count).items():
+    generator, samples = np.random.default_rng(seed), []
+    for name, profile in people(seed, count).items():
         mu, peaks = 10 ** generator.uniform(2.3, 3.7), {}
         for marker, genes in profile.items():
             peaks[marker] = {}

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from typing import Literal
 
 import numpy as np
 from scipy.special import softmax
@@ -12,6 +13,7 @@ from .fit import Fit, independent_traces
 from .integration.priors import Priors
 from .integration.sampler import Sample, posterior_sample
 from .lr import LikelihoodRatio, chosen_pair, likelihood_ratio
+from .maximum.errors import ESTIMATED
 from .maximum.problem import Problem, full_pass
 from .runner import Runner
 
@@ -86,8 +88,33 @@ class IntegratedRatio:
         return math.hypot(self.hp.error, self.hd.error) / LN10
 
     @property
+    def reported_method(self) -> Literal["quantile", "integrated"]:
+        """Which of the two is lower. Only the integral charges a hypothesis for needing a narrow range of values."""
+        return "quantile" if self.conservative_log10_lr < self.log10_lr else "integrated"
+
+    @property
+    def reported_log10_lr(self) -> float:
+        """The conservative figure to report: the lower of the quantile and the integrated LR."""
+        return min(self.conservative_log10_lr, self.log10_lr)
+
+    @property
+    def reported_error(self) -> float:
+        return self.conservative_error if self.reported_method == "quantile" else self.error
+
+    @property
+    def estimated(self) -> set[str]:
+        """The parameters that either hypothesis integrates over, with `phi` for all the shares."""
+        statuses = (status for fit in (self.maximised.hp, self.maximised.hd) for status in fit.status.values())
+        return {name.split(".")[0] for status in statuses for name, word in status.items() if word in ESTIMATED}
+
+    @property
     def warnings(self) -> tuple[str, ...]:
-        return (*self.maximised.warnings, *self.hp.warnings, *self.hd.warnings)
+        idle = [
+            f"The prior of {name} has no effect: neither hypothesis estimates it."
+            for name, ends in self.settings.priors.ranges.items()
+            if name not in self.estimated and ends != Priors().ranges[name]
+        ]
+        return (*self.maximised.warnings, *self.hp.warnings, *self.hd.warnings, *idle)
 
 
 def _outside(fit: Fit, priors: Priors) -> list[str]:
@@ -96,7 +123,8 @@ def _outside(fit: Fit, priors: Priors) -> list[str]:
         f"{low:g} to {high:g}, so the integrated LR depends on that range. See --prior."
         for trace, parameters in fit.parameters.items()
         for name, (low, high) in priors.ranges.items()
-        if fit.status[trace][name] not in ("fixed", "off") and not low <= (value := getattr(parameters, name)) <= high
+        if fit.status[trace][name] in ESTIMATED
+        and not low * (1 - 1e-9) <= (value := getattr(parameters, name)) <= high * (1 + 1e-9)
     ]
 
 

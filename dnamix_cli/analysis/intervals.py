@@ -13,6 +13,7 @@ from ..case.errors import suggestion
 from .fit import Fit
 from .likelihood_profile import Side, profile_limit
 from .markerwise import case_of, usable_fit
+from .maximum.errors import ESTIMATED
 from .nearby import map_refits, refit
 from .runner import Runner
 from .simulate import Simulation, simulate
@@ -49,13 +50,15 @@ class Intervals:
 def _chosen(case: Case, fit: Fit, parameters: Sequence[str], level: float) -> list[tuple[str, str]]:
     if not 0 < level < 1:
         raise InputError(f"the level is {level:g}. Give one between 0 and 1, such as 0.95.")
-    free = [(t, name) for t, status in fit.status.items() for name in status if status[name] not in ("fixed", "off")]
+    free = [(t, name) for t, status in fit.status.items() for name in status if status[name] in ESTIMATED]
     where = f"{case.label}: hypotheses.{fit.hypothesis.name}"
     if not free:
         raise InputError(f"{where}: every parameter is fixed, so none has an interval. Take some out of 'fixed'.")
     names = list(dict.fromkeys(word for _, name in free for word in (name, name.split(".")[0])))
     for name in parameters:
         if name not in names:
+            if any(status.get(name) == "calibrated" for status in fit.status.values()):
+                raise InputError(f"{where}: {name} comes from the calibration, so it has no interval. Leave it out.")
             raise InputError(f"{where}: '{name}' is not an estimated parameter. {suggestion(name, names)}")
     return [(t, name) for t, name in free if not parameters or name in parameters or name.split(".")[0] in parameters]
 

@@ -7,8 +7,8 @@ from typing import NamedTuple
 from scipy.optimize import brentq
 
 from ..case import Case, Fixed, Hypothesis
-from ..model.coordinates import LIMITS
-from ..model.parameters import fixed_values
+from ..model.coordinates import LIMITS, least_shares
+from ..model.parameters import Holding, fixed_values
 from .fit import Fit
 from .nearby import refit
 
@@ -36,17 +36,24 @@ class Limit(NamedTuple):
 def _holding(hypothesis: Hypothesis, side: Side, value: float) -> Hypothesis:
     before = hypothesis.fixed.get(side.trace, Fixed())
     person = side.parameter.removeprefix("phi.")
-    change: dict = {side.parameter: value} if person == side.parameter else {"phi": {**before.phi, person: value}}
-    return replace(hypothesis, fixed={**hypothesis.fixed, side.trace: replace(before, **change)})
+    if person == side.parameter:
+        change: dict = {side.parameter: value}
+        held = replace(before, **change)
+    else:
+        held = Holding(**vars(before) | {"phi": {**before.phi, person: value}}, person=person)
+    return replace(hypothesis, fixed={**hypothesis.fixed, side.trace: held})
 
 
-def _room(case: Case, hypothesis: Hypothesis, side: Side) -> float:
-    """The most that a stutter rate or a share can be, beside those that are fixed."""
+def _room(case: Case, best: Fit, side: Side) -> tuple[float, float]:
+    """The least and the most that a stutter rate or a share can be, beside the fixed ones and the floors at `best`."""
+    hypothesis = best.hypothesis
     if side.parameter.startswith("phi."):
-        return 1 - math.fsum(fixed_values(case, hypothesis, side.trace).phi.values())
+        floors = least_shares(case, hypothesis, best.values)[list(case.traces).index(side.trace)].tolist()
+        own = floors.pop(hypothesis.people.index(side.parameter.removeprefix("phi.")))
+        return own, 1 - math.fsum([*fixed_values(case, hypothesis, side.trace).phi.values(), *floors])
     other = "xi_forward" if side.parameter == "xi" else "xi"
     traces = case.traces if side.parameter in case.settings.shared else [side.trace]
-    return 1 - max(getattr(fixed_values(case, hypothesis, trace), other) or 0.0 for trace in traces)
+    return 0.0, 1 - max(getattr(fixed_values(case, hypothesis, trace), other) or 0.0 for trace in traces)
 
 
 def profile_limit(case: Case, best: Fit, root: float, max_memory: int, side: Side) -> Limit:
@@ -62,7 +69,7 @@ def profile_limit(case: Case, best: Fit, root: float, max_memory: int, side: Sid
         bound, centre = math.inf if upwards else 0.0, math.log(estimate)
         end, step = math.log(RANGES[side.parameter][upwards]), min(root * error / estimate, 1.0) if error else 0.3
     else:
-        bound, centre = _room(case, best.hypothesis, side) if upwards else 0.0, estimate
+        bound, centre = _room(case, best, side)[upwards], estimate
         end, step = bound - side.direction * MARGIN, min(root * error, 0.1) if error else 0.02
     reach, fits = side.direction * (end - centre), {0.0: best}
 

@@ -20,12 +20,15 @@ from ..case.alleles import POOL
 from ..engine.chain import Chain, schedule
 from ..engine.genotypes import Genotypes
 from ..engine.propagation import Keep
+from ..model import parameters
+from ..model.coordinates import above_floors
 from ..model.factors import Factors
 from ..model.network import Network
 from ..model.parameters import Values, without
 from ..model.positions import Positions, positions, rare_frequency
 from ..model.urn import Urn
-from .propositions import as_unknown, with_profile
+from .fit import Fit
+from .propositions import as_known, as_unknown, with_profile
 
 FEW = 5
 """Fewer genotypes than this are quicker one by one than from a table."""
@@ -59,6 +62,13 @@ def log_genotype_prior(case: Case, marker: str, relation: Relation | None = None
 def untyped(case: Case, person: str) -> Case:
     """The case as though nobody had typed `person`. It has no hypotheses, since they would type the person again."""
     return case.derived(hypotheses={}, typed=tuple(name for name in case.typed_people if name != person))
+
+
+def in_place_of(case: Case, fitted: Fit, unknown: str, person: str) -> Hypothesis:
+    """The fit pinned, with `person` as `unknown`. As in a refit, that share is then at least the least contribution."""
+    hypothesis = as_known(fitted.hypothesis, unknown, person)
+    values = _values(case, as_known(fitted.pinned(case), unknown, person))
+    return parameters.pinned(case, hypothesis, above_floors(case, hypothesis, values))
 
 
 def is_relative(hypothesis: Hypothesis, person: str) -> bool:

@@ -5,13 +5,14 @@ as quickly as any other maximum, and fixed, shared and bounded parameters need n
 """
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from ..case import InputError
+from ..case import Case, Hypothesis, InputError
 from .network import Network
-from .parameters import BETA, ETA, FIRST_SHARE, RHO, XI, XI_FORWARD, Values, fixed_values
+from .parameters import BETA, ETA, FIRST_SHARE, PHI, RHO, XI, XI_FORWARD, Holding, Values, fixed_values
 
 FLOOR = 1e-12
 """How near an estimated stutter rate or share may come to 0. With drop-in, the likelihood jumps at 0 itself."""
@@ -42,11 +43,53 @@ class Simplex:
     part: slice
     least: tuple[float, ...]
     """For each person, the least contribution in RFU that a calibration asks of them."""
+    crowding: float
+    """How many shares are estimated, over what they sum to."""
 
     def floors(self, mu: np.ndarray) -> np.ndarray:
         """[point, person] from mu [point, trace]. They shrink in a trace too faint for all of them to be met."""
         least = np.array(self.least)
-        return least / (mu[:, self.traces].mean(axis=1, keepdims=True) + len(least) * least.max() / self.remainder)
+        floors = least / (mu[:, self.traces].mean(axis=1, keepdims=True) + self.crowding * least.max())
+        if self.crowding * self.remainder < len(least) * (1 - 1e-9):
+            # A held share may leave less than the floors need.
+            needed = floors.sum(axis=1, keepdims=True) / self.remainder
+            floors = floors / np.where(needed.real > 1, needed, 1)
+        return floors
+
+
+def simplices(case: Case, hypothesis: Hypothesis, traces: Sequence[str], start: int = 0) -> list[Simplex]:
+    """Wherever two shares or more are estimated. Their coordinates follow each other from `start`."""
+    lab, found, indices = case.settings.calibration, [], tuple(range(len(traces)))
+    least = dict.fromkeys(hypothesis.known, lab.least_contribution if lab else 0.0)
+    for group in [indices] if "phi" in case.settings.shared else [(index,) for index in indices]:
+        fixed = fixed_values(case, hypothesis, traces[group[0]])
+        free = {index: name for index, name in enumerate(hypothesis.people) if name not in fixed.phi}
+        if len(free) > 1:
+            remainder, part = 1 - math.fsum(fixed.phi.values()), slice(start, start := start + len(free))
+            held = [fixed.phi[fixed.person]] if isinstance(fixed, Holding) else []
+            crowding = (len(free) + len(held)) / (remainder + sum(held))
+            heights = tuple(least.get(name, 0.0) for name in free.values())
+            found.append(Simplex(group, tuple(free), remainder, part, heights, crowding))
+    return found
+
+
+def least_shares(case: Case, hypothesis: Hypothesis, values: Values) -> np.ndarray:
+    """[trace, person]: the floor of each estimated share, at the mu of `values`, and 0 for the others."""
+    floors, mu = np.zeros_like(values[:, PHI]), values[None, :, RHO] * values[None, :, ETA]
+    for simplex in simplices(case, hypothesis, list(case.traces)):
+        floors[np.ix_(simplex.traces, simplex.people)] = simplex.floors(mu)
+    return floors
+
+
+def above_floors(case: Case, hypothesis: Hypothesis, values: Values) -> Values:
+    """With each estimated share that is under its floor raised to it, at the expense of the other estimated ones."""
+    values, floors = values.copy(), least_shares(case, hypothesis, values)
+    for simplex in simplices(case, hypothesis, list(case.traces)):
+        cells = np.ix_(simplex.traces, simplex.people)
+        if (spare := values[:, PHI][cells] - floors[cells]).min() < 0:
+            kept = np.maximum(spare, 0)
+            values[:, PHI][cells] = floors[cells] + kept * (spare.sum(axis=1) / kept.sum(axis=1))[:, None]
+    return values
 
 
 def _solve_scales(network: Network) -> tuple[np.ndarray, np.ndarray, list[int]]:
@@ -102,19 +145,12 @@ class Coordinates:
                 if getattr(fixed[traces[0]], name) is None:
                     self._stutters.append((len(self.list), list(traces), column, other))
                     self.list.append(Coordinate(name, traces))
-        lab, least = network.case.settings.calibration, np.zeros(len(network.people))
-        least[: len(network.hypothesis.known)] = lab.least_contribution if lab else 0.0
-        self.simplices: list[Simplex] = []
-        for traces in groups("phi"):
-            given_shares = fixed[traces[0]].phi
-            people = tuple(index for index, name in enumerate(network.people) if name not in given_shares)
-            remainder = 1 - math.fsum(given_shares.values())
-            if len(people) == 1:
-                self._constant[list(traces), FIRST_SHARE + people[0]] = remainder
-            elif people:
-                part = slice(len(self.list), len(self.list) + len(people))
-                self.simplices.append(Simplex(traces, people, remainder, part, tuple(least[list(people)])))
-                self.list += [Coordinate("phi", traces, person) for person in people]
+        for row, given in zip(self._constant, fixed, strict=True):
+            if len(free := [index for index, name in enumerate(network.people) if name not in given.phi]) == 1:
+                row[FIRST_SHARE + free[0]] = 1 - math.fsum(given.phi.values())
+        names = [trace.name for trace in network.traces]
+        self.simplices = simplices(network.case, network.hypothesis, names, len(self.list))
+        self.list += [Coordinate("phi", s.traces, person) for s in self.simplices for person in s.people]
         self.size = len(self.list)
 
     @property

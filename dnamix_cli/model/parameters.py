@@ -1,7 +1,7 @@
 """The parameters of all the traces, as one array [trace, column]: the five below, then each person's share."""
 
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -13,6 +13,13 @@ FIRST_SHARE = 5
 PHI = slice(FIRST_SHARE, None)
 
 Values = np.ndarray
+
+
+@dataclass(frozen=True)
+class Holding(Fixed):
+    """Fixed values among which is a share that a profile likelihood holds. The others keep their least shares."""
+
+    person: str = ""
 
 
 def fixed_values(case: Case, hypothesis: Hypothesis, trace: str) -> Fixed:

@@ -13,14 +13,12 @@ from .view import Cell, Table, View
 
 def _priors(result: IntegratedRatio) -> dict[str, dict[str, Any]]:
     """Those of the parameters that either hypothesis estimates."""
-    statuses = (status for fit in (result.maximised.hp, result.maximised.hd) for status in fit.status.values())
-    free = {name.split(".")[0] for status in statuses for name, word in status.items() if word not in ("fixed", "off")}
     priors: dict[str, dict[str, Any]] = {
         name: {"distribution": "log-uniform" if name in LOG_UNIFORM else "uniform", "low": low, "high": high}
         for name, (low, high) in result.settings.priors.ranges.items()
     }
     priors["phi"] = {"distribution": "uniform on the simplex", "low": 0.0, "high": 1.0}
-    return {name: prior for name, prior in priors.items() if name in free}
+    return {name: prior for name, prior in priors.items() if name in result.estimated}
 
 
 def _integrals(result: IntegratedRatio) -> dict[str, Integral]:
@@ -36,6 +34,16 @@ def _numbers(row: Alternative) -> dict[str, float]:
         "conservative_log10_lr": result.conservative_log10_lr,
         "conservative_log10_lr_error": result.conservative_error,
         "maximum_log10_lr": result.maximised.log10_lr,
+    }
+
+
+def _reported(row: Alternative) -> dict[str, Any]:
+    if (result := row.integrated) is None:
+        return {}
+    return {
+        "reported_log10_lr": result.reported_log10_lr,
+        "reported_log10_lr_error": result.reported_error,
+        "reported_method": result.reported_method,
     }
 
 
@@ -60,13 +68,12 @@ def _integration_payload(result: IntegratedRatio) -> dict[str, Any]:
 
 def _integration_tables(case: Case, result: IntegratedRatio) -> list[Table | str]:
     settings, integrals = result.settings, _integrals(result)
+    quantile = f"{100 * settings.quantile:g}% quantile"
+    lower = quantile if result.reported_method == "quantile" else "integrated"
     methods = [
         ("integrated", result.log10_lr, result.error),
-        (
-            f"conservative ({100 * settings.quantile:g}% quantile)",
-            result.conservative_log10_lr,
-            result.conservative_error,
-        ),
+        (quantile, result.conservative_log10_lr, result.conservative_error),
+        (f"conservative (the lower: {lower})", result.reported_log10_lr, result.reported_error),
         ("maximum likelihood", result.maximised.log10_lr, None),
     ]
     rows = [
@@ -79,6 +86,8 @@ def _integration_tables(case: Case, result: IntegratedRatio) -> list[Table | str
         )
         for name, one in integrals.items()
     ]
+    lab = case.settings.calibration
+    floored = lab and lab.least_contribution and "phi" in result.estimated
     return [
         Table(
             f"Likelihood ratio of {' against '.join(integrals)}: {case.name}",
@@ -91,6 +100,7 @@ def _integration_tables(case: Case, result: IntegratedRatio) -> list[Table | str
             "Priors",
             ("parameter", "distribution", "from", "to"),
             [(name, *prior.values()) for name, prior in _priors(result).items()],
+            "A known person's share is kept above the calibration's least contribution." if floored else "",
         )
         if _priors(result)
         else "Every parameter is fixed, so there is nothing to integrate.",
@@ -98,15 +108,21 @@ def _integration_tables(case: Case, result: IntegratedRatio) -> list[Table | str
     ]
 
 
+def _integrated_cells(result: IntegratedRatio) -> tuple[Cell, ...]:
+    conservative = decimals(result.reported_log10_lr, 2), decimals(result.reported_error, 3), result.reported_method
+    return decimals(result.error, 3), *conservative, decimals(result.maximised.log10_lr, 2)
+
+
 def _alternatives_table(case: Case, result: Alternatives) -> Table:
-    extra = ("error", "conservative", "error", "maximum likelihood") if result.rows[0].integrated else ()
+    extra = ("error", "conservative", "error", "which is", "maximum likelihood") if result.rows[0].integrated else ()
     rows: list[tuple[Cell, ...]] = [
         (
             row.population,
             contributors_text(row.maximised.hd.hypothesis),
             len(row.maximised.markers),
             lr_text(row.log10_lr),
-            *(decimals(value, 3 if name.endswith("error") else 2) for name, value in _numbers(row).items()),
+            decimals(row.log10_lr, 2),
+            *(_integrated_cells(row.integrated) if row.integrated else ()),
             "lowest" * (row is result.lowest),
         )
         for row in result.rows
@@ -121,7 +137,7 @@ def alternatives_view(case: Case, result: Alternatives, *, table: bool) -> View:
     """The top-level fields are always of the case as it stands."""
     first = result.rows[0]
     view = lr_view(case, first.maximised)
-    payload, blocks = {**view.payload, **_numbers(first)}, list(view.blocks)
+    payload, blocks = {**view.payload, **_numbers(first), **_reported(first)}, list(view.blocks)
     if first.integrated:
         payload |= {"method": "integrated", "integration": _integration_payload(first.integrated)}
         blocks[:1] = _integration_tables(case, first.integrated)
@@ -132,6 +148,7 @@ def alternatives_view(case: Case, result: Alternatives, *, table: bool) -> View:
                 "population": row.population,
                 "relative": row.relative,
                 **_numbers(row),
+                **_reported(row),
                 "markers": row.maximised.markers,
                 "hp": fit_payload(row.maximised.hp),
                 "hd": fit_payload(row.maximised.hd),
@@ -140,6 +157,6 @@ def alternatives_view(case: Case, result: Alternatives, *, table: bool) -> View:
             for row in result.rows
         ]
         blocks.insert(0, _alternatives_table(case, result))
-    rows = [(row.population, row.relative, *_numbers(row).values()) for row in result.rows]
-    csv = Table("", ("population", "relative", *_numbers(first)), rows)
+    rows = [(row.population, row.relative, *_numbers(row).values(), *_reported(row).values()) for row in result.rows]
+    csv = Table("", ("population", "relative", *_numbers(first), *_reported(first)), rows)
     return replace(view, payload=payload, blocks=blocks, csv=csv, warnings=result.warnings)

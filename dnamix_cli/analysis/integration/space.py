@@ -1,6 +1,7 @@
 """The estimated parameters as a point of real space, in which a posterior has no bounds and is nearly normal.
 
-A parameter is the logit of its place in its prior's range, and the shares are log-ratios.
+A parameter is the logit of its place in its prior's range, and the shares are log-ratios of what each has above its
+floor. So at any mu, their prior is uniform on the part of the simplex that a calibration's least contribution allows.
 """
 
 import itertools
@@ -66,7 +67,9 @@ class Space:
             if scalar.name in STUTTERS:
                 values[:, list(scalar.traces), STUTTERS[scalar.name]] = np.maximum(column, FLOOR)[:, None]
         for shares in self._shares:
-            found = np.maximum(np.exp(shares.logs(points)) * shares.simplex.remainder, FLOOR)
+            floors = shares.simplex.floors(values[:, :, RHO] * values[:, :, ETA])
+            spare = shares.simplex.remainder - floors.sum(axis=1, keepdims=True)
+            found = np.maximum(floors + np.exp(shares.logs(points)) * spare, FLOOR)
             for trace in shares.simplex.traces:
                 values[:, trace, shares.columns] = found
         return values
@@ -84,7 +87,9 @@ class Space:
         natural[self._logged] = np.log(natural[self._logged])
         parts = [logit(np.clip((natural - self._low) / self._width, 0.005, 0.995))]
         for shares in self._shares:
-            parts.append(shares.axes(np.log(np.maximum(values[shares.simplex.traces[0], shares.columns], 0.005))))
+            floors = shares.simplex.floors(values[None, :, RHO] * values[None, :, ETA])[0]
+            spare = values[shares.simplex.traces[0], shares.columns] - floors
+            parts.append(shares.axes(np.log(np.maximum(spare, 0.005))))
         return np.concatenate(parts)
 
     def with_falling_shares(self, point: np.ndarray, ratio: float) -> np.ndarray:

@@ -9,6 +9,9 @@ from .problem import compile_problem
 NAMES = ("rho", "eta", "mu", "sigma", "xi", "xi_forward", "beta")
 """The reported parameters. The shares follow them."""
 
+ESTIMATED = ("estimated", "tied", "on bound")
+"""The statuses of a parameter that the case's peaks determine. The others are fixed, calibrated and off."""
+
 
 def reported(values: Values) -> np.ndarray:
     """[..., trace, NAMES and then the shares]"""
