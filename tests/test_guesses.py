@@ -8,6 +8,7 @@ from dnamix_cli import read_case
 from dnamix_cli.analysis.first_guesses import possible_kits
 from dnamix_cli.readers.kits import disagreement, kit_names, named_kit
 from dnamix_cli.readers.labfile import read_lab_file
+from dnamix_cli.readers.single_sources import SingleSources
 
 GLOBALFILER = named_kit("GlobalFiler")
 STRS = [marker for marker in GLOBALFILER.markers if marker not in ("AMEL", "Yindel", "DYS391")]
@@ -112,6 +113,13 @@ def test_a_kit_that_disagrees_with_the_export_is_told(init, dnamix):
     (warning,) = init(*SETTLED, "--kit", "24plex").json["warnings"]
     assert all(words in warning for words in ("24plex", "export.csv", "TPOX (+253 bp)", "other dyes"))
     assert dnamix("check", "case.yaml", "--format", "json").json["warnings"] == [warning]
+
+
+def test_a_calibration_is_told_of_it_too(init):
+    options = {"kit_name": None, "donor": None, "threshold": 50}
+    for kit, told in (("24plex", True), ("GlobalFiler", False)):
+        read = SingleSources([Path("export.csv")], Path("people.csv"), kit=kit, **options)
+        assert any("disagrees" in warning for warning in read.warnings) == told
 
 
 def test_dyes_by_their_names_are_compared_as_groups():

@@ -1,4 +1,4 @@
-"""The workers of an existing Dask cluster. A task carries its whole case, so they need none of the client's files."""
+"""The workers of an existing Dask cluster. A task carries all its data, so they need none of the client's files."""
 
 import logging
 import pickle

@@ -142,7 +142,7 @@ class Runner:
             needed = size_text(memory + self.max_memory - self.room)
             raise TooLargeError(
                 f"{what} would need {needed} of memory, and the limit is {size_text(self.max_memory)}. "
-                "Use fewer unknowns, or a larger machine or --max-memory."
+                f"{TooLargeError.cure} or --max-memory."
             )
 
     def report(self, what: str, done: int, total: int) -> None:

@@ -24,8 +24,8 @@ class Failure:
         if isinstance(error, DnamixError):
             return cls(str(error), error.exit_code, isinstance(error, TooLargeError))
         if isinstance(error, MemoryError):
-            return cls("the machine ran out of memory. Use fewer unknowns, or a larger machine.", 1, True)
-        return cls(f"a fault in dnamix ({type(error).__name__}: {error}). Please report it, with this case.")
+            return cls(f"the machine ran out of memory. {TooLargeError.cure}.", 1, True)
+        return cls(f"a fault in dnamix ({type(error).__name__}: {error}). Please report it, with this input.")
 
 
 KILLED = Failure("its worker was killed more than once, perhaps for lack of memory. Set a lower --max-memory.", 1, True)

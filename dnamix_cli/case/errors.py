@@ -23,6 +23,8 @@ class NoResultError(DnamixError):
 class TooLargeError(NoResultError):
     """The problem needs more memory than it may use."""
 
+    cure = "Use fewer unknowns, or a larger machine"
+
 
 def suggestion(word: str, choices: Iterable[str]) -> str:
     """The cure for a name that is not one of `choices`."""

@@ -10,6 +10,7 @@ from .case_data import CaseData
 from .case_settings import Markers
 from .cells import BadCell, is_sex_linked, listed
 from .contents import LabFile
+from .kits import disagreement
 from .labfile import read_lab_file
 from .problems import Problems
 from .sample_warnings import namesake_warnings, peak_warnings
@@ -67,6 +68,7 @@ class SingleSources:
             raise InputError(f"--{problems.refusal()}")
         self.kit: Kit = found
         self.warnings = [warning for file in (*files, references) for warning in file.warnings]
+        self.warnings += [warning for file in files for warning in disagreement(found, file)]
         self.sources = {str(file.path.resolve()): file.sha256 for file in (*files, references)} | data.sources
         self._names = ShortNames((), found, references.samples.values())
         self.samples = self._samples(files, references, _donor_pattern(donor) if donor else None)
