@@ -11,8 +11,10 @@ import numpy as np
 import pytest
 
 from dnamix_cli import deconvolve, diagnose, fit, likelihood_ratio, parse_case, read_case
+from dnamix_cli.analysis.calibrate import calibrate
+from dnamix_cli.case import Kit
 from dnamix_cli.case.calibration import Calibration, MarkerCalibration, SingleSource
-from dnamix_cli.model.single_source import SingleSourceLikelihood
+from dnamix_cli.model.single_source import PRIORS, SingleSourceLikelihood
 from dnamix_cli.output.calibration import calibration_document
 from dnamix_cli.output.casefile import case_document
 from dnamix_cli.readers.kits import named_kit
@@ -84,8 +86,9 @@ def calibrated(seed):
         )
         for marker in case.markers
     }
-    lab = Calibration("made-up", draw(10, 50), draw(2, 10), draw(5, 50), draw(0, 0.02), markers)
-    return replace(case, settings=replace(case.settings, calibration=lab))
+    kit = case.kit or Kit("made-up", {})
+    lab = Calibration(kit.name, draw(10, 50), draw(2, 10), draw(5, 50), draw(0, 0.02), markers)
+    return replace(case, kit=kit, settings=replace(case.settings, calibration=lab))
 
 
 @pytest.mark.parametrize("seed", range(40))
@@ -194,8 +197,9 @@ def test_calibrate_recovers_the_truth_and_a_case_uses_its_file(dnamix, tmp_path)
     case = read_case(mixture(tmp_path))
     lab = case.settings.calibration
     assert calibration_document(lab) == outcome.json["calibration"]
-    # Each sample's own sigma takes up a part of these two: see "Limits" in docs/calibration.md.
-    assert 0.6 < lab.allele_variance / 30 < 1.1 and 0.6 < lab.stutter_variance / 4 < 1.1
+    # The bias of "Limits" in docs/calibration.md, within three standard deviations, both from the seeds 2 to 20.
+    assert math.log(lab.allele_variance / 30) == pytest.approx(-0.356, abs=3 * 0.133)
+    assert math.log(lab.stutter_variance / 4) == pytest.approx(-0.198, abs=3 * 0.072)
     assert np.mean([marker.drop_in for marker in lab.markers.values()]) == pytest.approx(0.02, rel=0.5)
     for name, marker in lab.markers.items():
         assert marker.balance == pytest.approx(BALANCE[name], rel=0.08)
@@ -204,11 +208,20 @@ def test_calibrate_recovers_the_truth_and_a_case_uses_its_file(dnamix, tmp_path)
     assert parse_case(case_document(case)) == case
     result = likelihood_ratio(case)
     assert result.log10_lr > 0 and result.hp.status["stain"]["xi"] == "calibrated"
+    estimates, least = fit(case, "stranger").parameters["stain"], lab.least_contribution
+    assert estimates.phi["P3"] >= least / (estimates.mu + 3 * least) * (1 - 1e-9)
     strict = replace(case.settings, calibration=replace(lab, least_contribution=60))
     stranger = fit(replace(case, settings=strict), "stranger")
     estimates = stranger.parameters["stain"]
-    assert estimates.phi["P3"] * estimates.mu == pytest.approx(60, rel=0.15)
+    assert estimates.phi["P3"] == pytest.approx(60 / (estimates.mu + 3 * 60), rel=1e-6)
     assert any("least contribution" in warning for warning in stranger.warnings)
+
+
+def test_calibrate_recovers_the_variances_where_the_samples_have_one_sigma(monkeypatch):
+    """As in the simulation. Over the seeds 2 to 20, they are then 5% and 7% low, with a standard deviation of 5%."""
+    monkeypatch.setitem(PRIORS, "sigma_sample", (0.0, 1e-3))
+    lab = calibrate(single_sources(80), named_kit("GlobalFiler"), dict.fromkeys(MARKERS, 30)).calibration
+    assert (lab.allele_variance, lab.stutter_variance) == pytest.approx((30, 4), rel=0.25)
 
 
 LAB = Calibration(

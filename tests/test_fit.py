@@ -162,6 +162,19 @@ def test_a_faint_trace_warns_until_sigma_is_fixed():
     assert steady.log_likelihood >= fit(truth, "H").log_likelihood
 
 
+def test_a_faint_trace_converges_and_recovers_mu_within_its_sampling_error():
+    """Three peaks give mu a standard error near 100% unless the rest is known. 6.63 is the 99% point of chi-squared."""
+    hypotheses = {"Hp": {"known": ["P1"], "unknowns": 1}, "Hd": {"unknowns": 2}}
+    case = simulated(5, [0.7, 0.3], hypotheses, {"degradation": True}, mu=45)
+    result = likelihood_ratio(case)
+    assert result.converged and math.isfinite(result.log10_lr)
+    steady, held = (fit(at(case, "Hp", sigma=0.15, mu=mu), "Hp") for mu in (None, 45))
+    assert 0 <= 2 * (steady.log_likelihood - held.log_likelihood) < 6.63
+    alone = fit(at(case, "Hp", sigma=0.15, xi=0.07, beta=1, phi={"P1": 0.7}), "Hp")
+    assert alone.parameters["stain"].mu == pytest.approx(45, abs=3 * alone.standard_errors["stain"].mu)
+    assert alone.parameters["stain"].mu == pytest.approx(45, rel=0.35)
+
+
 def test_a_trace_with_no_peak_has_the_lr_1():
     empty = copy.deepcopy(PLAIN)
     empty["traces"]["stain"]["peaks"] = {"TH01": {}, "vWA": {}}

@@ -4,6 +4,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from ..case import Case, Frequencies, Hypothesis, InputError
+from ..case.problems import Problems
+from ..case.rules.data import standard_frequencies
 from ..model.positions import model_warnings, rare_frequency
 from .fit import fit_all
 from .integrated import IntegratedRatio, Integration, integrate, integrated_ratio
@@ -37,6 +39,15 @@ class Alternatives:
     @property
     def lowest(self) -> Alternative:
         return min(self.rows, key=lambda row: row.log10_lr)
+
+
+def _standard(populations: Mapping[str, Frequencies]) -> dict[str, Frequencies]:
+    """Held to the rules of the case's own table."""
+    problems = Problems("populations")
+    found = {name: standard_frequencies(table, problems, (str(name),)) for name, table in populations.items()}
+    if problems.errors:
+        raise problems.refusal()
+    return {**found}
 
 
 def in_population(case: Case, name: str, frequencies: Frequencies) -> tuple[Case, list[str]]:
@@ -82,7 +93,7 @@ def alternatives(
             "--presence-only uses the parameters fitted to the heights, so it cannot be integrated. Drop one."
         )
     case, (hp, hd) = case.admit(*chosen_pair(case, hp, hd))
-    runner, populations = runner or Runner(), populations or {}
+    runner, populations = runner or Runner(), _standard(populations or {})
     denominators: dict[str | None, list[Hypothesis]] = {None: [hd]}
     if relatives:
         person = person_of_interest(case, hp, hd, person)

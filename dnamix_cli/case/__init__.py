@@ -1,4 +1,4 @@
-"""What a case is: frozen, and valid once a reader has built it. It imports nothing else of dnamix."""
+"""What a case is: frozen, and valid once built, from a file or in code. It imports nothing else of dnamix."""
 
 from .case import Case, Frequencies, Genotype, Profile
 from .errors import DnamixError, InputError, NoResultError, TooLargeError

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from copy import copy
-from dataclasses import dataclass, field
+from dataclasses import MISSING, dataclass, field, fields
 from typing import Any
 
 from .errors import InputError, suggestion
@@ -10,6 +10,8 @@ from .frozen import Frozen, freeze
 from .hypotheses import Hypothesis
 from .kit import Kit
 from .markers import marker_order
+from .problems import Problems
+from .rules import admitted, checked
 from .settings import Settings
 from .traces import Trace
 
@@ -25,7 +27,11 @@ Frequencies = Mapping[str, Mapping[str, float]]
 
 @dataclass(frozen=True)
 class Case(Frozen):
-    """Everything that a result depends on. Markers and alleles have their standard names."""
+    """Everything that a result depends on.
+
+    Building one, with `dataclasses.replace` too, holds it and all its parts to the rules of a case file. That gives
+    markers and alleles their standard names and adds to `warnings`, or raises an InputError that lists every fault.
+    """
 
     name: str
     frequencies: Frequencies
@@ -37,9 +43,29 @@ class Case(Frozen):
     typed: tuple[str, ...] = ()
     """Typed people whom no hypothesis needs to name."""
     warnings: tuple[str, ...] = field(default=(), compare=False)
-    """What reading it dropped or changed."""
+    """What reading or building it dropped or changed."""
     sources: Mapping[str, str] = field(default_factory=dict, compare=False)
     """The SHA-256 of each file that it was read from, by absolute path, the case file first."""
+
+    def __post_init__(self) -> None:
+        problems = Problems(self.label)
+        vars(self).update(vars(checked(self.derived(**vars(self)), problems)._cleared(problems)))
+
+    @classmethod
+    def draft(cls, *parts: Any) -> "Case":
+        """One that is still to be checked, for a reader that has problems of its own to tell with the rules'."""
+        defaults = [f.default if f.default_factory is MISSING else f.default_factory() for f in fields(cls)]
+        values = (*parts, *defaults[len(parts) :])
+        return object.__new__(cls).derived(**{f.name: value for f, value in zip(fields(cls), values, strict=True)})
+
+    def _cleared(self, problems: Problems) -> "Case":
+        if problems.errors:
+            raise problems.refusal()
+        return (
+            self.derived(warnings=tuple(dict.fromkeys((*self.warnings, *problems.warnings))))
+            if problems.warnings
+            else self
+        )
 
     @property
     def markers(self) -> tuple[str, ...]:
@@ -67,8 +93,11 @@ class Case(Frozen):
 
     def admit(self, *given: Hypothesis | str) -> tuple["Case", tuple[Hypothesis, ...]]:
         """The case as though its file stated these hypotheses too, and the hypotheses. Every analysis begins here."""
-        found = tuple(self.hypothesis(h) if isinstance(h, str) else h for h in given)
-        return self.stating(*found), found
+        problems = Problems(self.label)
+        case, found = admitted(
+            self, [h if isinstance(h, Hypothesis) else self.hypothesis(str(h)) for h in given], problems
+        )
+        return case._cleared(problems), found
 
     def stating(self, *hypotheses: Hypothesis) -> "Case":
         """`admit` without its checks. One that takes the place of its namesake leaves that one's people typed."""

@@ -1,4 +1,4 @@
-"""The two ways in which dnamix declines to answer."""
+"""The two ways in which dnamix declines to answer, and the wording that their messages share."""
 
 from collections.abc import Iterable
 from difflib import get_close_matches
@@ -35,3 +35,18 @@ def suggestion(word: str, choices: Iterable[str]) -> str:
     if not names:
         return "There are none."
     return f"Choose from: {', '.join(names[:12])}{', ...' if len(names) > 12 else ''}."
+
+
+class BadCell(ValueError):
+    """The cause and the cure. Whoever catches it adds the place."""
+
+
+def shown(text: object) -> str:
+    """A user's text, quoted for a message."""
+    text = str(text)
+    return f"'{text if len(text) <= 120 else text[:117] + '...'}'"
+
+
+def listed(items: Iterable[str], most: int = 8) -> str:
+    items = list(items)
+    return ", ".join(items[:most]) + (f" and {len(items) - most} more" if len(items) > most else "")

@@ -1,5 +1,6 @@
 """Who is supposed to be in the traces, and which parameters are taken as known."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
@@ -13,6 +14,8 @@ RELATIONSHIPS = {
     "cousin": (0.75, 0.25, 0.0),
 }
 
+UNKNOWN_NAME = re.compile(r"U[1-9][0-9]*")
+
 SHARE_TOLERANCE = 1e-6
 """How far from 1 the fixed shares of a trace may sum, so that rounded ones can be pasted in."""
 
@@ -20,8 +23,8 @@ SHARE_TOLERANCE = 1e-6
 @dataclass(frozen=True)
 class Relation(Frozen):
     to: str
-    ibd: tuple[float, float, float]
-    """The probabilities of copying 0, 1 and 2 of the relative's genes."""
+    ibd: tuple[float, ...] = ()
+    """The probabilities of copying 0, 1 and 2 of the relative's genes. They follow from `kind`, if it is given."""
     kind: str | None = None
     """A key of RELATIONSHIPS, where it was given by name."""
 

@@ -8,6 +8,9 @@ from .calibration import Calibration
 from .frozen import Frozen
 
 SHAREABLE = ("rho", "eta", "mu", "sigma", "xi", "xi_forward", "beta", "phi")
+UNSEEN_ALLELES = ("separate", "pooled")
+OPTION_OF = {"xi": "back_stutter", "xi_forward": "forward_stutter", "beta": "degradation"}
+DROP_IN_RATE = 0.01
 
 
 @dataclass(frozen=True)
@@ -31,9 +34,8 @@ class Settings(Frozen):
 
     def drop_in_at(self, marker: str) -> tuple[float, float]:
         """The probability and the rate of the plain model's drop-in."""
-        return 0.0 if self.calibration else self.drop_in_probability.get(marker, 0.0), self.drop_in_rate.get(
-            marker, 0.01
-        )
+        probability = 0.0 if self.calibration else self.drop_in_probability.get(marker, 0.0)
+        return probability, self.drop_in_rate.get(marker, DROP_IN_RATE)
 
     def theta_at(self, marker: str) -> float:
         return self.theta.get(marker, 0.0)

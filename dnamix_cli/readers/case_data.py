@@ -8,14 +8,15 @@ from pathlib import Path
 
 from ..case.calibration import Calibration
 from ..case.case import Genotype
+from ..case.hypotheses import UNKNOWN_NAME as UNKNOWN_NAME
 from ..case.kit import Kit
+from ..case.spelling import by_standard_name
 from . import kits
 from .calibrations import build_calibration
 from .cells import BadCell, as_genotype, is_off_ladder, read_allele, read_alleles, read_marker, shown
 from .choices import measured_in, population_in, sample_in
 from .contents import LabFile, Sample
 from .frequency_tables import as_population
-from .kits import by_standard_name
 from .labfile import read_lab_file
 from .limits import CASE_FILE_BYTES
 from .problems import Key, Problems
@@ -23,8 +24,6 @@ from .samples import Calls, build_sample, profile_of
 from .schema import CalibrationEntry, CaseFile, FrequencyFile, KitEntry, Peaks, SampleFile, TraceEntry
 from .source import read_bytes
 from .validation import S
-
-UNKNOWN_NAME = re.compile(r"U[1-9][0-9]*")
 
 
 class CaseData:
@@ -87,11 +86,11 @@ class CaseData:
         self.sources[os.path.realpath(path)] = hashlib.sha256(data).hexdigest()
         return kits.parse_yaml_file(section, data, path)
 
-    def calibration(self, entry: CaseFile, kit: Kit | None, analysed: list[str]) -> Calibration | None:
+    def calibration(self, entry: CaseFile, kit: Kit | None) -> Calibration | None:
         if entry.model and (given := entry.model.calibration) and self.problems.sound("kit"):
             with self.problems.at("model", "calibration"):
                 read = self._yaml(CalibrationEntry, given) if isinstance(given, str) else given
-                return build_calibration(read, kit, analysed)
+                return build_calibration(read, kit)
         return None
 
     def kit(self, entry: CaseFile) -> Kit | None:

@@ -10,9 +10,10 @@ from typing import Any
 from ..case.case import Case
 from ..case.errors import InputError
 from ..case.markers import marker_order
-from .case_checks import check_profiles, check_settings, check_traces
+from ..case.rules import checked
+from .case_checks import check_profiles, check_traces
 from .case_data import CaseData
-from .case_hypotheses import HypothesisBuilder
+from .case_hypotheses import build_hypothesis
 from .case_settings import Markers, build_settings, build_trace
 from .cells import folded, is_sex_linked, listed
 from .contents import Sample
@@ -97,7 +98,7 @@ def _build(document: Any, name: str, data: CaseData) -> Case | None:
     case = _assemble(entry, entry.name or name, data)
     if problems.errors:
         return None
-    return replace(case, warnings=tuple(dict.fromkeys(problems.warnings)), sources=data.sources)
+    return case.derived(warnings=tuple(dict.fromkeys(problems.warnings)), sources=data.sources)
 
 
 def _analysed(
@@ -130,26 +131,22 @@ def _assemble(entry: CaseFile, name: str, data: CaseData) -> Case:
     samples = {t: {run: names.trace(f"Trace {t}", s) for run, s in found.items()} for t, found in samples.items()}
     people = {p: names.person(f"Profile {p}", *found, quiet=p not in named) for p, found in people.items()}
     problems.warn(*names.warnings)
-    # Published tables list Y markers beside the others, but the model gives everybody two genes at a marker.
     frequencies = {marker: row for marker, row in table.items() if not is_sex_linked(marker)}
     known = {marker for trace in samples.values() for sample in trace.values() for marker in sample.peaks or {}}
     known.update(table, kit.markers if kit else ())
     markers = Markers(_analysed(entry, samples, frequencies, names), known, kit, problems, names.written)
     traces = {trace: build_trace(trace, entry.traces[trace], found, markers) for trace, found in samples.items()}
-    settings = replace(build_settings(entry.model, markers), calibration=data.calibration(entry, kit, markers.analysed))
+    settings = replace(build_settings(entry.model, markers), calibration=data.calibration(entry, kit))
     if settings.calibration:
         if entry.model and entry.model.drop_in:
             problems.warn("model.drop_in has no effect: the calibration has its own.")
         settings = replace(settings, drop_in_probability={}, drop_in_rate={})
-    builder = HypothesisBuilder(people, entry.traces, settings, problems)
-    builder.check_people(("typed",), entry.typed)
-    hypotheses = {label: builder.build(label, given) for label, given in entry.hypotheses.items()}
+    hypotheses = {label: build_hypothesis(label, given, problems) for label, given in entry.hypotheses.items()}
     profiles = {person: profile for person, (_, profile) in people.items()}
-    case = Case(name, frequencies, profiles, traces, hypotheses, settings, kit, tuple(entry.typed))
+    case = checked(Case.draft(name, table, profiles, traces, hypotheses, settings, kit, entry.typed), problems)
     if problems.sound("frequencies", "kit", "traces"):
         check_traces(case, samples, problems)
         check_profiles(case, {person: sample for person, (sample, _) in people.items()}, problems)
-        check_settings(case, problems)
     if isinstance(entry.profiles, dict) and problems.sound("hypotheses", "typed"):
         unused = [person for person in people if person not in named]
         if unused and any(settings.theta.values()):

@@ -1,6 +1,6 @@
 """The kits and model presets that come with dnamix, and a kit as a case file gives it."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
@@ -8,6 +8,7 @@ from typing import TypeVar
 
 from ..case.errors import InputError, suggestion
 from ..case.kit import Kit, KitMarker
+from ..case.spelling import by_standard_name, kit_key
 from ..resources import bundled
 from .cells import BadCell, folded, listed, read_allele, read_marker, shown
 from .contents import LabFile
@@ -20,21 +21,6 @@ from .validation import validate
 from .yaml_text import load_yaml
 
 S = TypeVar("S", bound=Section)
-V = TypeVar("V")
-
-_MAKERS = ("ampflstr", "ampfistr", "powerplex", "investigator")
-_ALIASES = {"verifilerplus": "vfp", "identifilerplus": "identifiler", "globalfilerexpress": "globalfiler"}
-
-
-def by_standard_name(entries: Mapping[str, V], read: Callable[[str], str]) -> dict[str, V]:
-    """The same entries under their markers' or alleles' standard names, none of which may come twice."""
-    spelt: dict[str, str] = {}
-    for text in entries:
-        if not (name := read(text)):
-            raise BadCell(f"{shown(text)} is not a name. Name the allele, or remove it.")
-        if spelt.setdefault(name, text) != text:
-            raise BadCell(f"{name} is given twice, as {shown(spelt[name])} and as {shown(text)}. Remove one.")
-    return {name: entries[text] for name, text in spelt.items()}
 
 
 def parse_yaml_file(section: type[S], data: bytes, path: Path) -> S:
@@ -58,20 +44,9 @@ def kit_names() -> list[str]:
     return list(_configs("kits"))
 
 
-def _kit_key(name: str) -> str:
-    key = folded(name)
-    for maker in _MAKERS:
-        key = key.removeprefix(maker)
-    return _ALIASES.get(key, key)
-
-
-def same_kit(first: str, second: str) -> bool:
-    return _kit_key(first) == _kit_key(second)
-
-
 def _choose(name: str, names: Iterable[str], where: str) -> str:
     names = list(names)
-    for same in (str, folded, _kit_key):
+    for same in (str, folded, kit_key):
         if matches := [candidate for candidate in names if same(candidate) == same(name)]:
             return matches[0]
     raise BadCell(f"there is no kit {shown(name)} {where}. {suggestion(name[:100], names)}")

@@ -1,5 +1,7 @@
 """The limits on input. Each is far above real use; docs/laboratory-files.md states them."""
 
+from ..case.rules.values import HIGHEST
+
 MEGABYTE = 2**20
 
 CASE_FILE_BYTES = 20 * MEGABYTE
@@ -15,7 +17,6 @@ XML_DEPTH = 50
 YAML_DEPTH = 30
 YAML_VALUES = 2_000_000
 """Counted with every alias written out."""
-UNKNOWNS = 100
-HEIGHT = 1e12
+HEIGHT = HIGHEST
 TITLE_ROWS = 100
 """How far down a table its header may be."""

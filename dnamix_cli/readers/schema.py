@@ -6,11 +6,11 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Discriminator, Field, PlainValidator, Tag, WithJsonSchema
 
-from ..case.errors import suggestion
 from ..case.hypotheses import RELATIONSHIPS
-from ..case.settings import SHAREABLE
+from ..case.rules import values
+from ..case.rules.values import Bounds, one_of
+from ..case.settings import SHAREABLE, UNSEEN_ALLELES
 from .cells import plain_number, shown
-from .limits import HEIGHT, UNKNOWNS
 
 _FLAGS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
 _NUMBER_AS_TEXT = {"type": "string", "pattern": r"^[+-]?[0-9.]+([eE][+-]?[0-9]+)?$"}
@@ -26,18 +26,19 @@ def _scalar(value: Any, what: str) -> str:
     return value
 
 
-def _number(what: str, low: float, high: float, *, open_low: bool = False, open_high: bool = False) -> PlainValidator:
+def _number(bounds: Bounds) -> PlainValidator:
+    what = bounds.what
+
     def validate(value: Any) -> float:
         number = plain_number(text := _scalar(value, what))
         if number is None:
             cure = "Write a decimal point, not a comma." if re.fullmatch("[0-9]+,[0-9]+", text) else f"Give {what}."
             raise ValueError(f"{shown(text)} is not a number. {cure}")
-        if not low <= number <= high or (open_low and number == low) or (open_high and number == high):
-            raise ValueError(f"{text[:40]} is out of range. Give {what}.")
-        return number + 0.0
+        return bounds(number, text)
 
-    bounds = {"exclusiveMinimum" if open_low else "minimum": low, "exclusiveMaximum" if open_high else "maximum": high}
-    schema = WithJsonSchema({"anyOf": [{"type": "number", **bounds}, _NUMBER_AS_TEXT]})
+    ends = {"exclusiveMinimum" if bounds.open_low else "minimum": bounds.low}
+    ends["exclusiveMaximum" if bounds.open_high else "maximum"] = bounds.high
+    schema = WithJsonSchema({"anyOf": [{"type": "number", **ends}, _NUMBER_AS_TEXT]})
     return PlainValidator(validate, json_schema_input_type=Annotated[Any, schema])
 
 
@@ -54,10 +55,7 @@ def _whole(what: str, low: int, high: int) -> PlainValidator:
 
 def _choice(*choices: str) -> PlainValidator:
     def validate(value: Any) -> str:
-        text = _scalar(value, f"one of {', '.join(choices)}")
-        if (choice := text.lower()) not in choices:
-            raise ValueError(f"{shown(text)} is not one of the choices. {suggestion(text[:100], choices)}")
-        return choice
+        return one_of(_scalar(value, f"one of {', '.join(choices)}"), choices)
 
     return PlainValidator(validate, json_schema_input_type=Annotated[Any, WithJsonSchema({"enum": list(choices)})])
 
@@ -98,14 +96,14 @@ Name = Annotated[str, PlainValidator(lambda value: _scalar(value, "a name")), Wi
 FilePath = Annotated[str, PlainValidator(lambda v: _scalar(v, "a file's path")), WithJsonSchema({"type": "string"})]
 Names = Annotated[list[Name], BeforeValidator(_listed), _one_or_many(_SCALAR)]
 Flag = Annotated[bool, PlainValidator(_flag), WithJsonSchema({"type": "boolean"})]
-Height = Annotated[float, _number(f"a height from 0 to {HEIGHT:g}", 0, HEIGHT)]
-Level = Annotated[float, _number("a height above 0", 0, HEIGHT, open_low=True)]
-Positive = Annotated[float, _number("a number from 1e-12 to 1e12", 1e-12, 1e12)]
-Share = Annotated[float, _number("a number from 0 to 1", 0, 1)]
-Fraction = Annotated[float, _number("a number from 0 to below 1", 0, 1, open_high=True)]
-Stutter = Annotated[float, _number("a proportion from 0 to below 0.5", 0, 0.5, open_high=True)]
-Amount = Annotated[float, _number("a frequency, a percentage or a count", 0, 1e12)]
-Size = Annotated[float, _number("a fragment size in base pairs", 0, 5000, open_low=True)]
+Height = Annotated[float, _number(values.HEIGHT)]
+Level = Annotated[float, _number(values.LEVEL)]
+Positive = Annotated[float, _number(values.POSITIVE)]
+Share = Annotated[float, _number(values.SHARE)]
+Fraction = Annotated[float, _number(values.FRACTION)]
+Stutter = Annotated[float, _number(values.STUTTER)]
+Amount = Annotated[float, _number(Bounds("a frequency, a percentage or a count", 0, 1e12))]
+Size = Annotated[float, _number(values.SIZE)]
 
 Levels = Annotated[Annotated[Level, Tag("<number>")] | Annotated[dict[str, Level], Tag("<map>")], _by(_map_or_number)]
 Fractions = Annotated[
@@ -139,7 +137,7 @@ class KitMarkerEntry(Section):
     dye: Name
     largest: Size | None = _about("The largest fragment. By default, the largest of `sizes`.")
     repeat: Annotated[int, _whole("a repeat length", 1, 99)] | None = None
-    offset: Annotated[float, _number("an offset in base pairs", -5000, 5000)] | None = _about(
+    offset: Annotated[float, _number(Bounds("an offset in base pairs", -5000, 5000))] | None = _about(
         "An allele's size is offset + repeat * whole repeats + extra bases."
     )
     sizes: dict[str, Size] = _about("By allele.", {})
@@ -186,8 +184,8 @@ class DropInEntry(Section):
 
 
 class MarkerCalibrationEntry(Section):
-    balance: Annotated[float, _number("a relative height from 0.001 to 1000", 1e-3, 1e3)]
-    drop_in: Annotated[float, _number("a probability above 0 and below 1", 1e-100, 1, open_high=True)]
+    balance: Annotated[float, _number(values.BALANCE)]
+    drop_in: Annotated[float, _number(values.STRAY)]
     forward_stutter: Stutter
     back_stutter: dict[str, Stutter] = _about("By allele.", {})
 
@@ -205,7 +203,7 @@ class CalibrationEntry(Section):
 
 class ModelEntry(Section):
     preset: Name | None = _about("paper or casework. The other keys override it.")
-    unseen_alleles: Annotated[Literal["separate", "pooled"], _choice("separate", "pooled")] | None = _about(
+    unseen_alleles: Annotated[Literal["separate", "pooled"], _choice(*UNSEEN_ALLELES)] | None = _about(
         "separate is the paper's model; pooled is EuroForMix's."
     )
     back_stutter: Flag | None = None
@@ -213,8 +211,8 @@ class ModelEntry(Section):
     degradation: Flag | None = _about("It needs a kit.")
     drop_in: DropInEntry | None = None
     theta: Fractions | None = _about("The coancestry coefficient. One number, or a map like threshold.")
-    rare_frequency: Annotated[float, _number("a frequency above 0 and below 1", 1e-100, 1, open_high=True)] | None = (
-        _about("For an allele that the table lacks. By default, the smallest in the table.")
+    rare_frequency: Annotated[float, _number(values.RARE_FREQUENCY)] | None = _about(
+        "For an allele that the table lacks. By default, the smallest in the table."
     )
     minimum_frequency: Fraction | None = _about("A floor, such as 5/2N.")
     silent_frequency: Fraction | None = _about("Of an allele that amplifies nothing.")
@@ -240,16 +238,18 @@ class FixedEntry(Section):
     rho: Positive | None = None
     eta: Positive | None = None
     mu: Positive | None = _about("rho * eta: the mean height of a whole allele.")
-    sigma: Annotated[float, _number("a number from 1e-6 to 1e6", 1e-6, 1e6)] | None = _about("1 / sqrt(rho).")
+    sigma: Annotated[float, _number(values.SIGMA)] | None = _about("1 / sqrt(rho).")
     xi: Fraction | None = _about("The back stutter proportion.")
     xi_forward: Fraction | None = _about("The forward stutter proportion.")
-    beta: Annotated[float, _number("a number from 1e-6 to 1000", 1e-6, 1000)] | None = _about("1 is no degradation.")
+    beta: Annotated[float, _number(values.BETA)] | None = _about("1 is no degradation.")
     phi: dict[str, Share] = _about("Shares by person. 0 says that the person is not in this trace.", {})
 
 
 class HypothesisEntry(Section):
     known: Names = _about("The contributors who have profiles.", [])
-    unknowns: Annotated[int, _whole("a number of unknowns", 0, UNKNOWNS)] = _about("They are named U1, U2, ...", 0)
+    unknowns: Annotated[int, _whole("a number of unknowns", 0, values.MOST_UNKNOWNS)] = _about(
+        "They are named U1, U2, ...", 0
+    )
     related: dict[str, RelationEntry] = _about("By unknown.", {})
     fixed: dict[str, FixedEntry] = _about("By trace. The other parameters are estimated.", {})
 
