@@ -69,7 +69,8 @@ def test_codes_and_warnings(tmp_path, monkeypatch, large):
     assert (found.names, found.sha256) == (("a", "b", "c"), hashlib.sha256(path.read_bytes()).hexdigest())
     assert found.genotypes == {"FGA": (("20", "20"),), "TH01": (("6", "9.3"), ("10", "10"))}
     assert {marker: codes.tolist() for marker, codes in found.codes.items()} == {"FGA": [-1, 0, -1], "TH01": [1, 0, 1]}
-    assert "a FGA (OL" in found.warnings[0] and "'mix'" in found.warnings[1]
+    assert "a FGA (OL" in found.warnings[0] and "'mix'" in found.warnings[2]
+    assert "homozygote at FGA, TH01" in found.warnings[1]
 
 
 @pytest.mark.parametrize(

@@ -144,6 +144,11 @@ def read_alleles(text: str, marker: str) -> tuple[str, ...]:
             f"{shown(bare)} may be one allele with a decimal comma, or two alleles. "
             f"Write {bare.replace(',', '.')} or {','.join(reversed(bare.split(',')))}."
         )
+    if re.fullmatch(r"[0-9]{1,2}\.[5-9]", bare) and is_str(marker):
+        raise BadCell(
+            f"{shown(bare)} is no allele of {marker}: a spreadsheet may have made a decimal of two alleles. "
+            f"Write {bare.replace('.', '/')}."
+        )
     two_letters = re.fullmatch("[XY]{2}" if marker == "AMEL" else "[ACGT]{2}" if marker[:2] == "rs" else "$^", bare)
     alleles = tuple(map(read_allele, bare if two_letters else split_cell(text)))
     return alleles[: max((index + 1 for index, allele in enumerate(alleles) if allele), default=0)]

@@ -121,7 +121,7 @@ def _warnings(file: "LabFile", samples: Sequence["Sample"], threshold: float) ->
 def command(path: Path, names: tuple[str, ...], population: str | None, threshold: float, format: str) -> None:
     """Show what is read in a laboratory file.
 
-    FILE holds peaks, profiles, allele frequencies or a kit, as text, xlsx or XML. Its layout is recognised from its
+    FILE holds peaks, profiles, allele frequencies or a kit, as text, Excel or XML. Its layout is recognised from its
     contents. Ladders and controls are marked as such.
 
     \b

@@ -32,6 +32,9 @@ class Columns:
 
     alleles: list[int] = field(default_factory=list)
     heights: list[int] = field(default_factory=list)
+    reads: bool = False
+    """Whether the heights are reads from sequencing."""
+    sequence: int | None = None
 
     def read(self, cells: list[str], line: int, marker: str, numbers: Numbers, block: int = 0) -> Calls:
         if not self.heights:
@@ -48,7 +51,8 @@ class Columns:
                 if allele or height is not None:
                     alleles.append(allele)
                     heights.append(height)
-        return Calls(line, marker, alleles, heights, block)
+        sequence = clean(cells[self.sequence]).upper() if self.sequence is not None and len(alleles) == 1 else ""
+        return Calls(line, marker, alleles, heights, block, [sequence] * len(alleles) if self.reads else None)
 
 
 def _is_list(alleles: str, heights: str) -> bool:
@@ -75,7 +79,7 @@ def numbered_columns(table: Table) -> Columns:
             f"the {len(alleles)} allele columns and the {len(heights)} height columns do not pair off. "
             "Export a Height column for each Allele column, with the same number.",
         )
-    return Columns(alleles, heights)
+    return Columns(alleles, heights, table.header.counts_reads(), table.header.sequence_column())
 
 
 def _stem(heading: str) -> str:
@@ -85,7 +89,7 @@ def _stem(heading: str) -> str:
 
 def _holds_alleles(table: Table, column: int) -> bool:
     calls = [clean(row[column]) for row in table.first_rows if not is_missing(row[column])]
-    return bool(calls) and all(re.fullmatch(r"[0-9]{1,2}([.,][0-9])?|[A-Z]", call) for call in calls)
+    return bool(calls) and all(re.fullmatch(r"[0-9]{1,2}([.,][0-9])?|[A-Z]|[ACGT][ACGT:]+", call) for call in calls)
 
 
 def _unfamiliar_marker(table: Table, index: int) -> str | None:

@@ -38,6 +38,8 @@ class Sample:
     """The STRs at which a profile has one allele, in a file that writes other homozygotes twice."""
     namesakes: tuple[str, ...] = ()
     """The names now given to all the different samples that had this one's name."""
+    told_by: str = ""
+    """The heading and the cell that tell it from those, such as Well A1."""
     copies: int = 1
     populations: list[str] = field(default_factory=list)
     declared_type: str = ""

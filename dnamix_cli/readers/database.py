@@ -13,9 +13,9 @@ from .coded import CodedProfiles
 from .contents import Sample
 from .labfile import read_lab_file
 from .limits import DATABASE_BYTES, MEGABYTE
-from .sample_warnings import copy_warnings, namesake_warnings, uncalled_warning, uncalled_warnings
+from .sample_warnings import copy_warnings, lone_warning, namesake_warnings, uncalled_warning, uncalled_warnings
 from .samples import profile_of
-from .source import CODE_PAGE, CODE_PAGE_WARNING, marked_encoding, open_file
+from .source import CODE_PAGE, CODE_PAGE_WARNING, WORKBOOKS, marked_encoding, open_file
 from .tables import text_table
 
 LARGE_BYTES = 2 * MEGABYTE
@@ -54,6 +54,7 @@ def _read_any(path: Path) -> tuple[CodedProfiles, list[str], str]:
     profiles = CodedProfiles()
     profiles.replace({0: people})
     warnings = [*file.warnings, *uncalled_warnings(path.name, samples), *_name_warnings(path, samples)]
+    warnings += lone_warning(path.name, sorted({marker for sample in samples for marker in sample.lone}))
     if file.peaks:
         warnings.append(f"{path.name}: profiles were read from peaks, where one peak is taken as a homozygote.")
     if unread:
@@ -68,7 +69,7 @@ def _name_warnings(path: Path, samples: list[Sample]) -> list[str]:
 def _read_large(file: BinaryIO, path: Path) -> tuple[CodedProfiles, list[str], str] | None:
     """None for a file that is not a delimited table of profiles."""
     start = file.read(400)
-    if start.startswith(b"PK\x03\x04"):
+    if start.startswith(WORKBOOKS):
         return None
     marked = marked_encoding(start)
     try:
@@ -100,6 +101,7 @@ def _read_as(file: BinaryIO, path: Path, encoding: str) -> tuple[CodedProfiles, 
         profiles = large.read(text)
     finally:
         text.detach()
+    lone = lone_warning(path.name, sorted(large.lone))
     namesakes = profiles.settle_names()
     uncalled = uncalled_warning(path.name, profiles.uncalled)
-    return profiles, [*large.reader.warnings, *uncalled, *_name_warnings(path, namesakes)]
+    return profiles, [*large.reader.warnings, *uncalled, *_name_warnings(path, namesakes), *lone]

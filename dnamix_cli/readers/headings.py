@@ -15,17 +15,18 @@ _SAMPLE = (
     *("samplefile", "samplefilename", "filename", "file", "sampleinfo"),
 )
 """The best heading first."""
+_READS = "reads|readcount|coverage|totalreads|readdepth|sequencetotalcount"
 _ROLES = {
     "marker": "markers?|markername|locus|locusname|loci|system|str",
     "allele": "allele?s?|allelename|allelecall|allelevalue|ceallele|genotype|call",
-    "height": "(peak|allele)?heights?(rfu)?|rfus?|ht|reads|readcount|coverage",
+    "height": "(peak|allele)?heights?(rfu)?|rfus?|ht|" + _READS,
     "frequency": "(allele|relative)?freq(uency|uencies|s)?|proportion|probability|percent(age)?",
     "count": "(allele)?counts?|observed|observations",
     "total": "2?n|samplesize",
-    "population": "pop(ulation)?(name|group)?|ethnicity|ethnicgroup",
+    "population": "pop(ulation)?(name|group)?|ethnicity|ethnicgroup|database",
     "type": "sampletype|specimencategory",
     "other": "(peak)?(size|area)(bp)?|bp|dye|colou?r|datapoint|panel|kit|(allele)?comments?|remarks?|notes?|mutation"
-    "|run(name)?|gq|ado|ud|ae|os|bin|phr|lph|spu|an|bd|cc|ovl|quality|score|flags?|x|unnamed|index|row|date|sex",
+    "|run(name)?|gq|ado|ud|ae|os|bin|phr|lph|spu|an|bd|cc|ovl|quality|score|flags?|x|unnamed|index|row|date|sex|lus",
 }
 _NUMBERED = (
     "size",
@@ -39,6 +40,8 @@ _NUMBERED = (
     "ud",
     "unnamed",
 )
+_ALLELE_STAND_INS = ("haplotype", "microhaplotype", "variant", "base", "nucleotide", "repeats", "sequence")
+"""What may head the alleles of a table that has no column headed Allele, the best first."""
 _SHORT = {"a": "allele", "al": "allele", "h": "height", "s": "size"}
 
 
@@ -50,6 +53,7 @@ class Layout(Enum):
     FREQUENCY_LIST = "frequencies, a row for each marker and allele"
     FREQUENCY_COLUMNS = "frequencies, a column for each marker"
     FREQUENCY_ROWS = "frequencies, a row for each marker"
+    FREQUENCY_BLOCKS = "frequencies, a block for each marker"
     KIT_TABLE = "a table of kits"
 
 
@@ -72,7 +76,11 @@ def role(heading: str) -> tuple[str, int | None]:
 
 
 def spelt_out(cells: Sequence[str]) -> list[str]:
-    """A1, A2, H1, H2 as Allele 1 and so on. Unless they count from 1, they are people's names."""
+    """Haplotype as Allele, and A1, A2, H1, H2 as Allele 1 and so on. Unless those count from 1, they are people."""
+    keys = [folded(cell).rstrip("0123456789") for cell in cells]
+    word = next((word for word in _ALLELE_STAND_INS if word in keys), None)
+    if word and not Header(cells).columns("allele") and (Header(cells).columns("marker") or keys[0] == word):
+        return [f"Allele {folded(c)[len(word) :]}" if key == word else c for key, c in zip(keys, cells, strict=True)]
     short = [re.fullmatch(r"(a|al|h|s)([0-9]{1,3})", folded(cell)) for cell in cells]
     numbers = sorted(int(match[2]) for match in short if match and _SHORT[match[1]] == "allele")
     if len(numbers) < 2 or numbers != list(range(1, len(numbers) + 1)):
@@ -113,6 +121,23 @@ class Header:
         others = (index for index in self.columns("sample") if index != self.column("sample"))
         return next((index for index in others if "file" in folded(self.cells[index])), None)
 
+    def sequence_column(self) -> int | None:
+        """The sequences that stand beside alleles named by their length."""
+        keys = {index: folded(self.cells[index]) for index in self.free_columns()}
+        found = [i for i, key in keys.items() if re.fullmatch(r".*(seq|sequence|bracketed\w*|haplotype)|lusplus", key)]
+        return max(found, key=lambda index: "bracket" not in keys[index], default=None)
+
+    def counts_reads(self) -> bool:
+        """Whether the heights are from sequencing, where two alleles of one length are counted separately."""
+        headings = (re.sub("[0-9]", "", folded(self.cells[index])) for index in self.columns("height"))
+        return self.sequence_column() is not None or any(re.fullmatch(_READS, heading) for heading in headings)
+
+    def allele_columns(self) -> list[int]:
+        """Where the headings are alleles, X and CC are two of them, and not columns to pass over."""
+        return self.free_columns() + [
+            index for index in self.columns("other") if are_alleles([self.cells[index].upper()])
+        ]
+
     def free_columns(self) -> list[int]:
         """Those with a heading that is the user's own: a person, a population or a marker."""
         return [index for index in self.columns("") if clean(self.cells[index])]
@@ -141,21 +166,28 @@ def recognise(header: Header, below: Sequence[Sequence[str]]) -> Layout | None:
             if header.columns("frequency") or header.columns("count"):
                 return Layout.FREQUENCY_LIST
             return Layout.FREQUENCY_LIST if _hold_frequencies(header.free_columns(), below) else Layout.ALLELE_ROWS
+        columns = header.allele_columns()
+        short = all(len(header.cells[index]) < 4 or are_alleles([header.cells[index]]) for index in columns)
+        if len(columns) > 1 and short and _are_fractions(below[:2], columns):
+            return Layout.FREQUENCY_ROWS
         if free and not header.columns("height") and any(is_marker(row[marker]) for row in below if row[marker:]):
             first = header.free_columns()[0]
             twin = clean(header.cells[first + 1]) if header.cells[first + 1 :] else "?"
             paired = twin in ("", clean(free[0])) or all(holds_genotypes(below, i) for i in header.free_columns())
-            return Layout.FREQUENCY_ROWS if _are_alleles(free) and not paired else Layout.PERSON_COLUMNS
+            return Layout.FREQUENCY_ROWS if are_alleles(free) and not paired else Layout.PERSON_COLUMNS
         return None
     if named and alleles and not header.columns("sample") and not header.columns("height"):
         return Layout.FREQUENCY_COLUMNS
     if alleles[:1] and alleles[0] < min(header.free_columns(), default=0) and not header.columns("sample"):
-        if any(_are_alleles(row[alleles[0] : alleles[0] + 1]) for row in below[:2]):
+        if any(are_alleles(row[alleles[0] : alleles[0] + 1]) for row in below[:3]) or _are_fractions(
+            below[:2], header.free_columns()
+        ):
             return None if header.columns("height") else Layout.FREQUENCY_COLUMNS
         return None
     if named and not header.columns("sample") and named[0] == 1:
-        labels = [row[0] for row in below if clean(row[0])]
-        if _are_alleles(labels[:5]) and _sparse_or_small(below) and not header.columns("height"):
+        body = (row for row in below if not any(map(is_marker, row[1:2])))
+        labels = [row[0] for row in body if clean(row[0]) and role(row[0])[0] not in ("allele", "total")]
+        if are_alleles(labels[:5]) and _sparse_or_small(below) and not header.columns("height"):
             return Layout.FREQUENCY_COLUMNS
     if named and (header.columns("sample") or len({marker_heading(header.cells[index]) for index in named}) > 1):
         return Layout.SAMPLE_ROWS
@@ -171,19 +203,25 @@ def recognise(header: Header, below: Sequence[Sequence[str]]) -> Layout | None:
 def _may_be_name(heading: str, marker_column: int, below: Sequence[Sequence[str]]) -> bool:
     found = marker_heading(heading)
     labels = [row[marker_column] for row in below if row[marker_column:]]
-    return found is not None and is_short(found[0]) and not any(_are_alleles([label]) for label in labels)
+    return found is not None and is_short(found[0]) and not any(are_alleles([label]) for label in labels)
 
 
 def holds_genotypes(rows: Sequence[Sequence[str]], column: int) -> bool:
     """Whether a column has cells such as 14,18, and not single alleles such as 9,3."""
     cells = [clean(row[column]) for row in rows if column < len(row) and not is_missing(row[column])]
-    allele = r"([0-9]{1,2}(\.[0-9])?(_[0-9_.]+)?|[A-Z])"
+    allele = r"([0-9]{1,2}(\.[0-9])?(_[0-9_.]+)?|[A-Z]|[ACGT][ACGT:]+)"
     pairs = [cell for cell in cells if re.fullmatch(rf"{allele} ?[,/;| ] ?{allele}", cell)]
     return sum(not re.fullmatch(r"[0-9]+,[0-4]0*", cell) for cell in pairs) > len(cells) / 3
 
 
-def _are_alleles(cells: Sequence[str]) -> bool:
-    return bool(cells) and all(re.fullmatch(r"[<>]?[0-9]+([.,_][0-9]+)*|[XYACGT]", clean(cell)) for cell in cells)
+def are_alleles(cells: Sequence[str]) -> bool:
+    allele = r"[<>]?[0-9]+([.,_][0-9]+)*|[XY]|[ACGT]([:,-]?[ACGT])*"
+    return bool(cells) and all(re.fullmatch(allele, clean(cell)) for cell in cells)
+
+
+def _are_fractions(rows: Sequence[Sequence[str]], columns: Sequence[int]) -> bool:
+    cells = {clean(row[i]) for row in rows for i in columns if i < len(row) and not is_missing(row[i])} - {"0", "1"}
+    return bool(cells) and all(re.fullmatch(r"[01]?[.,][0-9]+|[0-9.,]+([eE]-[0-9]+|%)", cell) for cell in cells)
 
 
 def _sparse_or_small(rows: Sequence[Sequence[str]]) -> bool:

@@ -9,18 +9,17 @@ from ..case.errors import InputError
 from .cells import listed, shown
 from .columns import kit_clues
 from .contents import DEFAULT_POPULATION, LabFile, Sample
-from .frequency_tables import FrequencyReader
+from .frequency_reader import FrequencyReader
 from .headings import Layout
 from .kit_tables import is_genemapper_kit, read_genemapper_kit, read_kit_table
 from .limits import LAB_FILE_BYTES, MEGABYTE
 from .sample_tables import SampleReader
 from .samples import name_samples, settle_lone_alleles
-from .source import decode, read_bytes
+from .source import WORKBOOKS, decode, read_bytes
 from .tables import Table, text_table
 
-_FREQUENCY_LAYOUTS = (Layout.FREQUENCY_LIST, Layout.FREQUENCY_COLUMNS, Layout.FREQUENCY_ROWS)
+_FREQUENCY_LAYOUTS = (Layout.FREQUENCY_LIST, Layout.FREQUENCY_COLUMNS, Layout.FREQUENCY_ROWS, Layout.FREQUENCY_BLOCKS)
 _OTHER_FORMATS = {
-    b"\xd0\xcf\x11\xe0": "an old or password-protected Excel workbook. Save it as xlsx or CSV, with no password",
     b"ABIF": "a raw electropherogram. Call its alleles in GeneMapper, GeneMarker or OSIRIS, and export the table",
     b"%PDF": "a PDF. Export the table as text, CSV or xlsx",
     b"\x1f\x8b": "compressed. Unpack it first",
@@ -51,7 +50,7 @@ def _parse(data: bytes, file: LabFile) -> LabFile:
     for start, what in _OTHER_FORMATS.items():
         if data.startswith(start):
             raise InputError(f"{path}: this file is {what}.")
-    if data.startswith(b"PK\x03\x04"):
+    if data.startswith(WORKBOOKS):
         samples = _read_workbook(data, file)
     else:
         text, warnings = decode(data, path)

@@ -5,14 +5,16 @@ from dataclasses import dataclass, field
 from typing import TextIO
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..case.case import Genotype
 from ..case.database import UNTYPED
 from .blocks import Block, Codes, blocks
-from .cells import BadCell, clean
+from .cells import BadCell, clean, is_str
 from .coded import CodedProfiles, check_size
 from .columns import marker_columns, name_column, numbered_columns, profile_calls
 from .headings import Layout
+from .namesakes import Namesakes
 from .sample_tables import SampleReader
 from .samples import BadRow, Calls, build_sample, split_marker_rows
 from .tables import Table
@@ -69,6 +71,14 @@ class LargeTable:
         except BadRow as error:
             raise self.table.error(error.line, error.message) from None
         return self.profiles
+
+    @property
+    def lone(self) -> set[str]:
+        """The STRs at which somebody has one allele, if the file writes other homozygotes twice."""
+        calls = zip(self._calls.said, self._calls.uncalled, strict=True)
+        said = [(marker, alleles) for (marker, alleles), uncalled in calls if is_str(marker) and not uncalled]
+        twice = any(len(alleles) == 2 and alleles[0] == alleles[1] for _, alleles in said)
+        return {marker for marker, alleles in said if len(alleles) == 1 and twice}
 
     def _cells(self, block: Block, column: int, rows: Codes) -> list[str]:
         return list(map(block.cells[column].__getitem__, block.codes[column][rows].tolist()))
@@ -137,10 +147,11 @@ class LargeTable:
             parts.append((people[codes], numbers, block.lines))
         self.profiles.names = [label if isinstance(label, str) else label[0] for label in known]
         del known
-        self._gather(parts)
+        if len(repeating := self._gather(parts)):
+            self._split(parts, repeating, file)
 
-    def _gather(self, parts: list[tuple[Codes, Codes, Codes]]) -> None:
-        """Each part has, for its rows: the person, the number of the call, and the line."""
+    def _gather(self, parts: list[tuple[Codes, Codes, Codes]]) -> NDArray[np.intp]:
+        """Each part has, for its rows: the person, the call's number and the line. Returns who has a marker twice."""
         markers = {marker: index for index, marker in enumerate(dict.fromkeys(m for m, _ in self._calls.said))}
         marker_of = np.array([markers[marker] for marker, _ in self._calls.said], np.int32)
         genotypes, uncalled = np.array(self._calls.genotypes, np.int32), np.array(self._calls.uncalled, bool)
@@ -156,10 +167,21 @@ class LargeTable:
         repeating = rows > sum((row >= UNTYPED for row in codes), np.zeros(size, np.int32))
         np.maximum(codes, UNTYPED, out=codes)
         self.profiles.codes = dict(zip(markers, codes, strict=True))
-        if repeating.any():
-            self._split(parts, np.flatnonzero(repeating))
+        return np.flatnonzero(repeating)
 
-    def _split(self, parts: list[tuple[Codes, Codes, Codes]], repeating: Iterable[int]) -> None:
+    def _labelled(self, rows: dict[int, list[Calls]], columns: Sequence[int], file: TextIO) -> None:
+        """Reads the file again, for the cells that may tell these few people's rows apart."""
+        lines = np.array([row.line for calls in rows.values() for row in calls])
+        labels: dict[int, tuple[str, ...]] = {}
+        file.seek(0)
+        for block in blocks(file, self.table, [self._name]):
+            found = np.flatnonzero(np.isin(block.lines, lines)).astype(np.int32)
+            cells = zip(*(self._cells(block, column, found) for column in columns), strict=True)
+            labels |= dict(zip(block.lines[found].tolist(), cells, strict=True))
+        for calls in rows.values():
+            calls[:] = [row._replace(labels=labels[row.line]) for row in calls]
+
+    def _split(self, parts: list[tuple[Codes, Codes, Codes]], repeating: Iterable[int], file: TextIO) -> None:
         """Those who have a marker twice are several samples of one name."""
         rows: dict[int, list[Calls]] = {int(person): [] for person in repeating}
         chosen = np.zeros(len(self.profiles.names), bool)
@@ -174,12 +196,15 @@ class LargeTable:
             ):
                 marker, alleles = self._calls.said[number]
                 rows[person].append(Calls(line, marker, alleles, None, run))
-        names = self.profiles.names
+        names, namesakes = self.profiles.names, Namesakes(self.table.header, by_allele=False)
+        if namesakes.columns:
+            self._labelled(rows, namesakes.columns, file)
         self.profiles.replace(
             {
                 person: [
                     build_sample(names[person], part, has_heights=False)
-                    for part in split_marker_rows(names[person], calls)
+                    for _, own in namesakes.split(calls)
+                    for part in split_marker_rows(names[person], own)
                 ]
                 for person, calls in rows.items()
             }

@@ -13,10 +13,12 @@ from .cells import (
     listed,
     read_allele,
     read_marker,
+    shown,
 )
 from .columns import Columns, marker_columns, name_column, numbered_columns, person_columns
 from .contents import Sample
 from .headings import Layout, holds_genotypes
+from .namesakes import Namesakes
 from .samples import BadRow, Calls, build_sample, split_allele_rows, split_marker_rows
 from .tables import Table
 
@@ -29,6 +31,8 @@ class SampleReader:
         self.numbers = Numbers()
         self.skipped: set[int] = set()
         self._unread: list[str] = []
+        self._guessed: list[str] = []
+        self._overflowing: list[str] = []
         self._name = name_column(table)
         self._labels = [table.header.column("population"), table.header.column("type")]
 
@@ -49,6 +53,8 @@ class SampleReader:
         notes = {
             "these columns were not read as markers": self._unread,
             "these lines have no marker or no allele, and were skipped": list(map(str, sorted(self.skipped))),
+            "samples of one name have other markers, shared out by the order of the rows": self._guessed,
+            "by the ADO column there were more alleles than columns, so peaks are missing": self._overflowing,
         }
         return [f"{self.table.path.name}: {what}: {listed(items)}." for what, items in notes.items() if items]
 
@@ -110,6 +116,8 @@ class SampleReader:
         groups: dict[tuple[str, str], tuple[list[str], list[Calls]]] = {}
         previous, block = None, 0
         markers: dict[str, str | None] = {}
+        namesakes = Namesakes(header, by_allele=by_allele)
+        overflow = next((index for index, cell in enumerate(header.cells) if folded(cell) == "ado"), None)
         for cells in table.rows():
             marker = markers.get(cells[column]) or self.marker(cells, column, columns.alleles)
             if marker is None:
@@ -120,9 +128,18 @@ class SampleReader:
                 previous, block = key, block + 1
                 rows = groups.setdefault(key, (cells, []))[1]
             if by_allele and not columns.heights:
-                rows.append(Calls(self.table.line, marker, [read_allele(cells[columns.alleles[0]])], None, block))
+                calls = Calls(self.table.line, marker, [read_allele(cells[columns.alleles[0]])], None, block)
             else:
-                rows.append(columns.read(cells, self.table.line, marker, self.numbers, block))
+                calls = columns.read(cells, self.table.line, marker, self.numbers, block)
+            rows.append(
+                calls._replace(labels=tuple(cells[i] for i in namesakes.columns)) if namesakes.columns else calls
+            )
+            if (
+                overflow is not None
+                and folded(cells[overflow]) in ("true", "yes", "x", "1")
+                and cells[columns.alleles[-1]]
+            ):
+                self._overflowing.append(f"{key[0]} {marker}")
             for index, copies in counts.items():
                 copies.append((marker, read_allele(cells[columns.alleles[0]]), cells[index]))
         people = [p for index, copies in counts.items() if (p := _counted_profile(clean(header.cells[index]), copies))]
@@ -131,8 +148,17 @@ class SampleReader:
             if people:
                 # Such a table has rows for the people's alleles too, where there may be no peak or no typing.
                 rows = [row for row in rows if any(height is not None for height in row.heights or ())]
-            for part in split_allele_rows(rows) if by_allele else split_marker_rows(key[0], rows):
-                yield self._label(build_sample(key[0], part, has_heights=bool(columns.heights)), first)
+            for told_by, own in [("", rows)] if people else namesakes.split(rows):
+                labels = dict(enumerate(first)) | dict(
+                    zip(namesakes.columns, own[0].labels if own else (), strict=False)
+                )
+                parts = split_allele_rows(own) if by_allele else split_marker_rows(key[0], own)
+                if len({frozenset(row.marker for row in part) for part in parts}) > 1:
+                    self._guessed.append(shown(key[0]))
+                for part in parts:
+                    sample = build_sample(key[0], part, has_heights=bool(columns.heights))
+                    sample.told_by = told_by or key[1]
+                    yield self._label(sample, list(labels.values()))
         yield from people
 
 

@@ -2,8 +2,12 @@
 
 from collections.abc import Mapping, Sequence
 
-from .cells import listed, shown
+from .cells import is_str, listed, shown
 from .contents import Sample
+from .samples import PARTIAL
+
+_STRONG = 10
+"""Times the threshold."""
 
 
 def peak_warnings(
@@ -14,6 +18,7 @@ def peak_warnings(
     kinds = {
         "off_ladder": "off-ladder peaks left out",
         "repeated": "peaks left out for a higher one of the same allele",
+        "summed": "alleles whose reads were added up, from sequences of one length",
     }
     for kind, what in kinds.items():
         peaks = [
@@ -28,11 +33,27 @@ def peak_warnings(
         if peaks:
             detail = f"At or above the threshold: {names}." if high else "None reaches the threshold."
             warnings.append(f"{subject}: {what}: {len(peaks)}. {detail}")
+    empty = [f"{s.name} " * (len(samples) > 1) + marker for s in samples for marker in _blank_markers(s, threshold)]
+    if empty:
+        warnings.append(
+            f"{subject}: there is no peak at {listed(empty)}, though every other marker is strong. That counts as "
+            "drop-out. If the marker failed or is not in the kit, exclude it."
+        )
     return warnings
 
 
+def _blank_markers(sample: Sample, threshold: Mapping[str, float]) -> list[str]:
+    rows = {marker: row for marker, row in (sample.peaks or {}).items() if marker in threshold and is_str(marker)}
+    strong = [max(row.values()) >= _STRONG * threshold[marker] for marker, row in rows.items() if row]
+    return [marker for marker, row in rows.items() if not row] if len(strong) >= 3 and all(strong) else []
+
+
 def uncalled_warning(subject: str, calls: Sequence[str]) -> list[str]:
-    return [f"{subject}: a marker with an off-ladder call is taken as not typed: {listed(calls)}."] if calls else []
+    kinds = {
+        "an off-ladder call": [call for call in calls if PARTIAL not in call],
+        "one allele, whose fellow may have dropped out,": [call for call in calls if PARTIAL in call],
+    }
+    return [f"{subject}: a marker with {what} is taken as not typed: {listed(c)}." for what, c in kinds.items() if c]
 
 
 def uncalled_warnings(subject: str, samples: Sequence[Sample]) -> list[str]:
@@ -50,7 +71,9 @@ def lone_warning(subject: str, places: Sequence[str]) -> list[str]:
 def namesake_warnings(subject: str, samples: Sequence[Sample]) -> list[str]:
     groups = {sample.namesakes[0]: sample.namesakes for sample in samples if sample.namesakes}
     names = listed((shown(name) for group in groups.values() for name in group), 6)
-    return [f"{subject}: different samples have the same name, and were kept apart as {names}."] if groups else []
+    told = listed((f"{shown(s.name)} is {s.told_by[:120]}" for s in samples if s.namesakes and s.told_by), 6)
+    detail = f" {told}." if told else ""
+    return [f"{subject}: different samples have the same name, and were kept apart as {names}.{detail}"] * bool(groups)
 
 
 def copy_warnings(subject: str, samples: Sequence[Sample]) -> list[str]:

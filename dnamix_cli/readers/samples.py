@@ -9,6 +9,9 @@ from .cells import BadCell, as_genotype, is_off_ladder, is_str, listed, shown
 from .contents import Sample
 from .limits import HEIGHT
 
+PARTIAL = "alone in a partial profile"
+"""Follows a call whose fellow may have dropped out."""
+
 
 class Calls(NamedTuple):
     """What one row says of one marker."""
@@ -19,6 +22,10 @@ class Calls(NamedTuple):
     heights: Sequence[float | None] | None = None
     block: int = 0
     """Changes wherever another sample's row comes between."""
+    sequences: Sequence[str] | None = None
+    """Where the heights are reads: each allele's sequence, or "" if the table does not give it."""
+    labels: tuple[str, ...] = ()
+    """The cells that could tell two samples of one name apart."""
 
 
 class BadRow(Exception):
@@ -27,8 +34,9 @@ class BadRow(Exception):
 
 
 def is_uncalled(allele: str, marker: str) -> bool:
-    """Off the ladder, or one of the marks (0, F, Z) with which a database says that an STR allele is not known."""
-    return is_off_ladder(allele) or (is_str(marker) and (allele == "0" or (len(allele) < 12 and allele.isalpha())))
+    """Off the ladder, or a mark (0, 99, F, Z, 15+) with which a database says that an STR allele is not known."""
+    is_mark = allele in ("0", "99") or (len(allele) < 12 and allele.isalpha()) or allele.endswith("+")
+    return is_off_ladder(allele) or allele.endswith(PARTIAL) or (is_mark and is_str(marker))
 
 
 def build_sample(name: str, rows: Sequence[Calls], *, has_heights: bool) -> Sample:
@@ -64,8 +72,11 @@ def settle_lone_alleles(samples: Sequence[Sample]) -> None:
 
 def _peaks(row: Calls, sample: Sample) -> dict[str, float]:
     peaks: dict[str, float] = {}
-    bare = []
-    for allele, height in zip(row.alleles, row.heights or (), strict=True):
+    bare, counted, summed = [], set(), {}
+    sequences = row.sequences or [""] * len(row.alleles)
+    # Of two lines for one sequence, the higher comes first.
+    calls = zip(row.alleles, row.heights or (), sequences, strict=True)
+    for allele, height, sequence in sorted(calls, key=lambda call: -(call[1] or 0)) if any(sequences) else calls:
         if height is not None and height > HEIGHT:
             raise BadRow(row.line, f"the height {height:g} at {row.marker} is over {HEIGHT:g}. Correct it.")
         if height == 0 or (height is None and not allele):
@@ -74,11 +85,17 @@ def _peaks(row: Calls, sample: Sample) -> dict[str, float]:
             sample.off_ladder.append((row.marker, allele or "unnamed", height))
         elif height is None:
             bare.append(allele)
+        elif sequence and (allele, sequence) in counted:
+            sample.repeated.append((row.marker, allele, height))
+        elif allele in peaks and row.sequences is not None:
+            peaks[allele] = summed[allele] = peaks[allele] + height
         elif allele in peaks:
             sample.repeated.append((row.marker, allele, min(height, peaks[allele])))
             peaks[allele] = max(height, peaks[allele])
         else:
             peaks[allele] = height
+        counted.add((allele, sequence if height else ""))
+    sample.summed += [(row.marker, allele, reads) for allele, reads in summed.items()]
     if missing := [allele for allele in bare if allele not in peaks]:
         raise BadRow(
             row.line,
@@ -131,7 +148,8 @@ def split_marker_rows(name: str, rows: Sequence[Calls]) -> list[list[Calls]]:
 
 def _joined(rows: Sequence[Calls]) -> Calls:
     heights = None if rows[0].heights is None else [height for row in rows for height in row.heights or ()]
-    return rows[0]._replace(alleles=[allele for row in rows for allele in row.alleles], heights=heights)
+    sequences = None if rows[0].sequences is None else [sequence for row in rows for sequence in row.sequences or ()]
+    return rows[0]._replace(alleles=[a for row in rows for a in row.alleles], heights=heights, sequences=sequences)
 
 
 def split_allele_rows(rows: Sequence[Calls]) -> list[list[Calls]]:
@@ -158,7 +176,12 @@ def _are_samples(parts: Sequence[Sequence[Calls]]) -> bool:
     rows = [row for part in parts for row in part]
     fullest = max(parts, key=len)
     places = {row.marker: place for place, row in enumerate(fullest)}
-    calls = Counter((row.marker, allele) for row in rows for allele in set(row.alleles) if not is_off_ladder(allele))
+    calls = Counter(
+        (row.marker, call)
+        for row in rows
+        for call in set(zip(row.alleles, row.sequences or [""] * len(row.alleles), strict=True))
+        if not is_off_ladder(call[0])
+    )
     # A profile's rows repeat the allele of a homozygote, but a trace's rows seldom repeat one.
     again = {marker for (marker, _), count in calls.items() if count > 1 and rows[0].heights is not None}
     if 2 * len(again) > len(places):

@@ -18,6 +18,10 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 
+XLS = b"\xd0\xcf\x11\xe0"
+WORKBOOKS = (b"PK\x03\x04", XLS)
+"""How an xlsx and an xls workbook begin."""
+
 CODE_PAGE = "cp1252"
 CODE_PAGE_WARNING = "it is not Unicode, and was read as Windows-1252. If a name looks wrong, save it as UTF-8."
 

@@ -9,6 +9,7 @@ from pathlib import Path
 
 from ..case.errors import InputError
 from .cells import clean, folded, is_marker, is_missing, shown
+from .frequency_blocks import are_blocks
 from .headings import Header, Layout, recognise, role, spelt_out
 from .limits import COLUMNS, TITLE_ROWS
 
@@ -109,8 +110,17 @@ def _has_row_names(cells: list[str], below: list[list[str]]) -> bool:
 
 
 def find_table(rows: Iterator[Row], path: Path, sheet: str | None = None) -> Table | None:
-    """The table under the first row that is a header."""
+    """The table under the first row that is a header, or else blocks of frequencies, which need none."""
     head = list(islice(rows, TITLE_ROWS + PEEKED_ROWS))
+    table, cells = _headed_table(head, rows, path, sheet), [row for _, row in head]
+    if table and (table.layout is not Layout.FREQUENCY_COLUMNS or any(map(is_marker, table.header.cells))):
+        return table
+    if not are_blocks(cells):
+        return table
+    return Table(path, sheet, Layout.FREQUENCY_BLOCKS, Header(()), head[0][0], [], [], chain(head, rows))
+
+
+def _headed_table(head: list[Row], rows: Iterator[Row], path: Path, sheet: str | None) -> Table | None:
     for index, (line, cells) in enumerate(head[:TITLE_ROWS]):
         if len(cells) > COLUMNS:
             raise InputError(f"{path}, line {line}: there are over {COLUMNS} columns. Export only what you need.")

@@ -5,13 +5,18 @@ from dataclasses import dataclass, field
 from xml.parsers import expat
 
 from ..case.errors import InputError
-from .cells import BadCell, Numbers, clean, read_allele, read_marker, shown
+from .cells import BadCell, Numbers, clean, is_sex_linked, is_str, listed, read_allele, read_marker, shown
 from .contents import LabFile, Sample
 from .frequency_tables import add_frequency, as_population
 from .limits import XML_DEPTH
-from .samples import BadRow, Calls, build_sample, split_marker_rows
+from .samples import PARTIAL, BadRow, Calls, build_sample, is_uncalled, split_marker_rows
 
 _RECORDS = ("specimen", "marker")
+_INCOMPLETE = ("partial", "mixture", "targeted", "deduced")
+"""Words in the categories of specimen at which an allele may be missing."""
+_PARTIAL = "marked as partial or deduced, so that one allele is not taken as a homozygote"
+_MIXTURES = "marked as mixtures, so that their alleles may not be one person's"
+_REQUIRED = "only some alleles are marked as required, and the others are taken as just as sure"
 
 
 @dataclass(slots=True)
@@ -74,16 +79,37 @@ def _records(text: str) -> Iterator[_Element]:
         ) from None
 
 
-def _specimens(specimen: _Element) -> Iterator[Sample]:
+def _flag(element: _Element, name: str) -> bool:
+    text = clean(element.attributes.get(name, "")).lower()
+    if text not in ("true", "1", "yes", "false", "0", "no", ""):
+        raise BadRow(element.line, f"{name.upper()} is {shown(text)}. Write true or false.")
+    return text in ("true", "1", "yes")
+
+
+def _specimens(specimen: _Element, notes: dict[str, list[str]]) -> Iterator[Sample]:
+    """CODIS writes a homozygote's allele once. That shows a homozygote only in a whole profile of one person."""
     if not (name := specimen.value("specimenid")):
         raise BadRow(specimen.line, "the specimen has no name. Fill in its SPECIMENID.")
+    category = "".join(text for found in specimen.all("specimencategory") for text in found.text).lower()
+    is_partial = _flag(specimen, "partial") or any(word in category for word in _INCOMPLETE)
+    if is_partial:
+        notes[_MIXTURES if "mixture" in category else _PARTIAL].append(shown(name))
     rows = []
     for locus in specimen.all("locus"):
         try:
             alleles = [read_allele(allele.value("allelevalue")) for allele in locus.all("allele")]
-            rows.append(Calls(locus.line, read_marker(locus.value("locusname")), alleles))
+            marker = read_marker(locus.value("locusname"))
         except BadCell as error:
             raise BadRow(locus.line, str(error)) from None
+        required = [_flag(allele, "allelerequired") for allele in locus.all("allele")]
+        given = list(filter(None, alleles))
+        if len(given) == 1 and not is_sex_linked(marker) and (is_partial or _flag(locus, "partial") or any(required)):
+            alleles = given if is_uncalled(given[0], marker) else [f"{given[0]} {PARTIAL}"]
+        elif len(given) == 1 < len(alleles) and is_str(marker):
+            alleles = [*given, "?"]
+        elif any(required) and not all(required):
+            notes[_REQUIRED].append(f"{name} {marker}")
+        rows.append(Calls(locus.line, marker, alleles))
     for part in split_marker_rows(name, rows) if rows else [[]]:
         yield build_sample(name, part, has_heights=False)
 
@@ -92,11 +118,12 @@ def read_xml(text: str, file: LabFile) -> list[Sample]:
     samples: list[Sample] = []
     values: dict[str, dict[str, dict[str, float]]] = {}
     genes: dict[str, dict[str, int]] = {}
+    notes: dict[str, list[str]] = {_PARTIAL: [], _MIXTURES: [], _REQUIRED: []}
     line = 1
     try:
         for record in _records(text.lstrip()):
             if record.tag == "specimen":
-                samples += _specimens(record)
+                samples += _specimens(record, notes)
             for origin in record.all("origin"):
                 line = origin.line
                 marker, name = read_marker(record.value("name")), clean(origin.attributes.get("name", ""))
@@ -122,5 +149,6 @@ def read_xml(text: str, file: LabFile) -> list[Sample]:
         raise InputError(
             f"{file.path}: this XML is neither CODIS profiles nor STRidER frequencies. Export CSV or xlsx."
         )
+    file.warnings += [f"{file.path.name}: {what}: {listed(names)}." for what, names in notes.items() if names]
     file.layouts.append("CODIS XML" if samples else "STRidER XML")
     return samples
