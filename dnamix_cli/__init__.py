@@ -18,6 +18,8 @@ if TYPE_CHECKING:
     from .analysis.alternatives import Alternatives as Alternatives
     from .analysis.alternatives import alternatives as alternatives
     from .analysis.batch import likelihood_ratios as likelihood_ratios
+    from .analysis.cautions import Caution as Caution
+    from .analysis.cautions import cautions_of as cautions_of
     from .analysis.contributors import Contributors as Contributors
     from .analysis.contributors import contributors as contributors
     from .analysis.deconvolve import Deconvolution as Deconvolution
@@ -54,6 +56,7 @@ if TYPE_CHECKING:
 _MODULES = {
     "readers.casefile": ("parse_case", "read_case"),
     "analysis.runner": ("Runner",),
+    "analysis.cautions": ("Caution", "cautions_of"),
     "analysis.fit": ("Fit", "fit"),
     "analysis.lr": ("LikelihoodRatio", "likelihood_ratio"),
     "analysis.deconvolve": ("Deconvolution", "deconvolve"),

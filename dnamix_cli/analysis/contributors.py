@@ -3,11 +3,12 @@
 import itertools
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 from ..case import Case, Hypothesis, InputError, NoResultError, Settings, TooLargeError
-from .fit import Fit, fit_all
+from .cautions import Caution, cautions_of
+from .fit import Fit, case_warnings, fit_all
 from .lr import chosen_pair, ratio, require_converged
 from .propositions import with_free_shares, with_number
 from .runner import Runner
@@ -30,6 +31,8 @@ class Model:
     bic: float
     log10_lr: float | None
     """With this number of people in both hypotheses. None where there is no such pair, or it has no LR."""
+    pair: tuple[Fit, ...] = field(default=(), repr=False, compare=False)
+    """The fits of that LR."""
 
 
 @dataclass(frozen=True)
@@ -42,6 +45,8 @@ class Contributors:
     pair: tuple[str, ...]
     """The hypotheses of the LRs. It is empty for a case with one."""
     warnings: tuple[str, ...] = ()
+    cautions: tuple[Caution, ...] = ()
+    """About the hypotheses as the case states them, and about the LR of the best model."""
 
     def best_by(self, criterion: Criterion, *, own_options: bool = False) -> Model:
         models = (model for model in self.models if not own_options or model.options == self.models[0].options)
@@ -86,6 +91,7 @@ def _model(case: Case, judged: Hypothesis, pair: tuple[Hypothesis, ...], people:
         deviance + 2 * freedom,
         deviance + math.log(max(_peaks(case), 1)) * freedom,
         ratio(*both).log10_lr if has_lr else None,
+        tuple(both) if has_lr else (),
     )
 
 
@@ -95,7 +101,7 @@ def options_text(options: dict[str, bool]) -> str:
 
 def _warnings(result: Contributors) -> list[str]:
     best = result.best_by(result.criterion)
-    found = list(best.fit.warnings)
+    found = list(best.fit.own_warnings)
     by_aic, by_bic = result.best_by("aic").contributors, result.best_by("bic").contributors
     if by_aic != by_bic:
         found.append(f"AIC prefers {by_aic} contributors and BIC {by_bic}: the data do not settle the number.")
@@ -171,7 +177,11 @@ def contributors(
         highest = result.models[-1]
         raise NoResultError(
             f"no number of contributors up to {highest.contributors} can explain the peaks. "
-            f"{' '.join((*highest.fit.warnings, *warnings))} Raise --max, or allow drop-in or stutter."
+            f"{' '.join((*highest.fit.own_warnings, *warnings))} Raise --max, or allow drop-in or stutter."
         )
     require_converged(best.fit)
-    return replace(result, warnings=(*warnings, *_warnings(result)))
+    cautions = cautions_of(case, given, runner)
+    # The best model may have other options than the case, so it adds only the kinds that the case does not have.
+    codes, of_best = {caution.code for caution in cautions}, cautions_of(best.fit.case, best.pair or [best.fit], runner)
+    cautions += tuple(caution for caution in of_best if caution.code not in codes)
+    return replace(result, warnings=(*case_warnings(case), *warnings, *_warnings(result)), cautions=cautions)

@@ -17,6 +17,7 @@ from ..model.factors import Factors
 from ..model.network import Block
 from ..model.parameters import PHI
 from ..model.positions import Positions
+from .cautions import Caution
 from .combinations import best_combinations
 from .fit import Fit
 from .markerwise import Fitted, by_marker, case_of, usable_fit
@@ -70,6 +71,10 @@ class Deconvolution:
     peaks: list[PeakOrigin]
     absences: list[Absence]
     warnings: tuple[str, ...]
+
+    @property
+    def cautions(self) -> tuple[Caution, ...]:
+        return self.fit.cautions
 
     def allele_probabilities(self, unknown: str, marker: str) -> dict[str, float]:
         """That the unknown has at least one copy of each allele, most probable first."""

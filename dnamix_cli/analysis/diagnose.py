@@ -8,6 +8,7 @@ from functools import cached_property, partial
 from ..case import Case, Hypothesis
 from ..engine.propagation import Keep
 from .band import simultaneous_band
+from .cautions import Caution
 from .fit import Fit
 from .markerwise import Fitted, by_marker, case_of, usable_fit
 from .monitor import MonitorStep, monitor
@@ -108,6 +109,10 @@ class Diagnosis:
     @property
     def warnings(self) -> tuple[str, ...]:
         return self.fit.warnings
+
+    @property
+    def cautions(self) -> tuple[Caution, ...]:
+        return self.fit.cautions
 
 
 def diagnose(

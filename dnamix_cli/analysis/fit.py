@@ -3,7 +3,8 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from functools import partial
+from functools import cached_property, partial
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from ..case.alleles import allele_order
 from ..model.coordinates import LIMITS
 from ..model.network import connected
 from ..model.parameters import FIRST_SHARE, PHI, Values, fixed_values, pinned
+from ..model.positions import model_warnings
 from ..model.readings import Kind
 from .maximum.errors import NAMES, reported, standard_errors
 from .maximum.polish import Maximum
@@ -20,6 +22,9 @@ from .maximum.search import maximise
 from .maximum.starts import exchange_order
 from .resources import refuse_hopeless
 from .runner import Runner
+
+if TYPE_CHECKING:
+    from .cautions import Caution
 
 
 @dataclass(frozen=True)
@@ -55,12 +60,30 @@ class Fit:
     status: dict[str, dict[str, str]]
     """By trace and flat name: estimated, fixed, calibrated, off, on bound or tied."""
     degrees_of_freedom: int
-    warnings: tuple[str, ...]
+    own_warnings: tuple[str, ...]
+    """About the estimates."""
     values: Values = field(repr=False, compare=False)
     """The parameters as `model` takes them."""
+    case: Case = field(repr=False, compare=False)
+    """As it was fitted, with the hypothesis among its own."""
     presence_only: bool = False
-    typed_people: tuple[str, ...] = field(default=(), repr=False, compare=False)
-    """Those whose genes started the urn."""
+
+    @property
+    def typed_people(self) -> tuple[str, ...]:
+        """Those whose genes started the urn."""
+        return self.case.typed_people
+
+    @cached_property
+    def warnings(self) -> tuple[str, ...]:
+        """About the case, and then about the estimates."""
+        return (*case_warnings(self.case), *self.own_warnings)
+
+    @cached_property
+    def cautions(self) -> tuple["Caution", ...]:
+        """They are sought when first asked for, so that the many fits inside an analysis do not pay for them."""
+        from .cautions import cautions_of
+
+        return cautions_of(self.case, [self])
 
     @property
     def log10_likelihood(self) -> float:
@@ -69,6 +92,11 @@ class Fit:
     def pinned(self, case: Case) -> Hypothesis:
         """The hypothesis with every parameter fixed at its estimate."""
         return pinned(case, self.hypothesis, self.values)
+
+
+def case_warnings(case: Case) -> tuple[str, ...]:
+    """What reading the case, and then the model, dropped or changed."""
+    return (*case.warnings, *model_warnings(case))
 
 
 def independent_traces(case: Case, hypothesis: Hypothesis) -> list[tuple[str, ...]]:
@@ -238,12 +266,12 @@ def fit(
         standard_errors={trace: _parameters(errors[row], people) for row, trace in enumerate(order)},
         status={t: dict(zip(parameters[t].flat(), status[row].tolist(), strict=True)) for row, t in enumerate(order)},
         degrees_of_freedom=freedom,
-        warnings=(),
+        own_warnings=(),
         values=values,
         presence_only=presence_only,
-        typed_people=case.typed_people,
+        case=case,
     )
-    return replace(result, warnings=tuple(_warnings(case, result)))
+    return replace(result, own_warnings=tuple(_warnings(case, result)))
 
 
 def fit_all(

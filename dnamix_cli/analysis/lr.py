@@ -2,8 +2,10 @@
 
 import math
 from dataclasses import dataclass
+from typing import Self
 
 from ..case import Case, Hypothesis, InputError, NoResultError
+from .cautions import Caution, cautions_of
 from .fit import Fit, fit_all
 from .runner import Runner
 
@@ -22,7 +24,17 @@ class LikelihoodRatio:
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        return (*self.hp.warnings, *self.hd.warnings)
+        return tuple(dict.fromkeys((*self.hp.warnings, *self.hd.warnings)))
+
+    @property
+    def cautions(self) -> tuple[Caution, ...]:
+        return vars(self.checked())["_cautions"]
+
+    def checked(self, runner: Runner | None = None) -> Self:
+        """Seeks the cautions now, once, so that a refit that they need has the workers and the memory of `runner`."""
+        if "_cautions" not in vars(self):
+            vars(self)["_cautions"] = cautions_of(self.hp.case, [self.hp, self.hd], runner)
+        return self
 
 
 def chosen_pair(case: Case, hp: Hypothesis | str | None, hd: Hypothesis | str | None) -> tuple[Hypothesis, Hypothesis]:
@@ -45,7 +57,7 @@ def ratio(hp: Fit, hd: Fit) -> LikelihoodRatio:
     if hp.impossible_markers and hd.impossible_markers:
         raise NoResultError(
             "both hypotheses are impossible, so there is no likelihood ratio.\n"
-            + "".join(f"  {warning}\n" for warning in (*hp.warnings, *hd.warnings))
+            + "".join(f"  {warning}\n" for warning in (*hp.own_warnings, *hd.own_warnings))
             + "Add an unknown contributor, allow drop-in or stutter, or exclude a peak that is an artefact."
         )
 
@@ -69,7 +81,7 @@ def likelihood_ratio(
     result = ratio(*fit_all(case, (hp, hd), presence_only=presence_only, runner=runner))
     for fit in (result.hp, result.hd):
         require_converged(fit)
-    return result
+    return result.checked(runner)
 
 
 def require_converged(fit: Fit) -> None:
@@ -83,6 +95,6 @@ def require_converged(fit: Fit) -> None:
 def require_usable(fit: Fit) -> Fit:
     """For whatever needs a posterior or an estimate."""
     if fit.impossible_markers:
-        raise NoResultError(" ".join(fit.warnings) + " Add an unknown contributor, or allow drop-in or stutter.")
+        raise NoResultError(" ".join(fit.own_warnings) + " Add an unknown contributor, or allow drop-in or stutter.")
     require_converged(fit)
     return fit

@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass, field
 from functools import partial
+from operator import attrgetter
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from ..case import RELATIONSHIPS, Case, Genotype, Hypothesis, InputError, Relati
 from ..case.alleles import SILENT, allele_order
 from ..case.errors import suggestion
 from ..case.markers import LINKED_MARKERS
+from .cautions import Caution
 from .fit import fit
 from .lr import LikelihoodRatio, chosen_pair, likelihood_ratio, require_usable
 from .propositions import person_of_interest, with_profile
@@ -37,6 +39,10 @@ class NonContributors:
     markers: dict[str, Scores] = field(repr=False, compare=False)
     """The exact distribution of each marker's log10 LR at the fixed parameters."""
     warnings: tuple[str, ...]
+
+    @property
+    def cautions(self) -> tuple[Caution, ...]:
+        return self.observed.cautions
 
     def at_least(self, log10_lr: float) -> int:
         return int((self.log10_lrs >= log10_lr - TIE).sum())
@@ -119,8 +125,9 @@ def noncontributors(
             profile = {m: found[i] for m, found, i in zip(case.markers, genotypes, row, strict=True) if found[i]}
             unchanged = is_bystander(case, hd, person, [profile, case.profiles[person]])
             tasks.append(Refit(with_profile(case, person, profile), [hp], observed.hd if unchanged else hd))
-        results = refit_all(tasks, max(hp, hd, key=lambda hypothesis: hypothesis.unknowns), runner)
-        log10_lrs = np.array([math.nan if isinstance(result, str) else result.log10_lr for result in results])
+        largest = max(hp, hd, key=lambda hypothesis: hypothesis.unknowns)
+        results: list[float | str] = refit_all(tasks, largest, runner, attrgetter("log10_lr"))
+        log10_lrs = np.array([math.nan if isinstance(result, str) else result for result in results])
         if failures := [result for result in results if isinstance(result, str)]:
             warnings.append(f"{len(failures)} of the {count} refits gave no LR. The first: {failures[0]}")
     else:

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from ..case import Case, Hypothesis, TooLargeError
+from .cautions import Caution
 from .deconvolve import Deconvolution, deconvolve
 from .diagnose import Diagnosis, diagnose
 from .lr import LikelihoodRatio, chosen_pair, likelihood_ratio
@@ -16,6 +17,10 @@ class Examination:
     """By hypothesis: those that are possible and have unknowns."""
     diagnoses: dict[str, Diagnosis]
     warnings: tuple[str, ...]
+
+    @property
+    def cautions(self) -> tuple[Caution, ...]:
+        return self.ratio.cautions
 
 
 def examine(

@@ -1,6 +1,7 @@
 """A database ranked against the traces: everybody at the estimates of one hypothesis, then the best few refitted."""
 
 from collections.abc import Sequence
+from copy import copy
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -10,7 +11,8 @@ from ..case import Case, Genotype, Hypothesis, InputError
 from ..case.database import UNTYPED, Database
 from ..model.parameters import PHI
 from ..model.positions import positions
-from .fit import Fit, fit
+from .cautions import Caution, cautions_of
+from .fit import Fit, case_warnings, fit
 from .lr import LikelihoodRatio, require_usable
 from .propositions import as_known, distinct_unknowns, with_profile
 from .refit import Refit, refit_all
@@ -47,6 +49,7 @@ class Search:
     above_one: int
     """How many of all the profiles have a ranking LR above 1."""
     warnings: tuple[str, ...]
+    cautions: tuple[Caution, ...] = ()
 
 
 def _unused_name(case: Case, hypothesis: Hypothesis, name: str) -> str:
@@ -141,6 +144,17 @@ def _data_warnings(case: Case, database: Database) -> list[str]:
     return warnings
 
 
+def _cautions(case: Case, fitted: Fit, database: Database, runner: Runner) -> tuple[Caution, ...]:
+    """The database's commonest genotypes stand in for it, as one more typed person whose names are checked."""
+    typical = {
+        marker: database.genotypes[marker][np.bincount(typed).argmax()]
+        for marker, codes in database.codes.items()
+        if marker in case.markers and len(typed := codes[codes != UNTYPED])
+    }
+    name = _unused_name(case, fitted.hypothesis, "the database")
+    return cautions_of(with_profile(case, name, typical), [fitted], runner)
+
+
 def _refit(case: Case, fitted: Fit, database: Database, index: int, typed: str | None) -> Refit:
     hypothesis, profile = fitted.hypothesis, database.profile(index)
     person = typed or _unused_name(case, hypothesis, database.names[index])
@@ -194,11 +208,12 @@ def search(
         for index, place, count in zip(order, places, typed_at, strict=False)
     ]
     tasks = [_refit(case, fitted, database, index, typed.get(index)) for index in order[:refit]]
-    for rank, result in enumerate(refit_all(tasks, hypothesis, runner)):
+    for rank, result in enumerate(refit_all(tasks, hypothesis, runner, copy)):
         if isinstance(result, str):
             warnings.append(f"{candidates[rank].name} keeps the ranking LR, because the refit failed: {result}")
         else:
             candidates[rank] = replace(candidates[rank], refit=result)
     candidates.sort(key=lambda candidate: -candidate.log10_lr)
     above_one = int((best[eligible] > 1e-9).sum())
-    return Search(fitted, tuple(candidates[:top]), int(eligible.sum()), above_one, (*warnings, *fitted.warnings))
+    said, cautions = (*case_warnings(case), *warnings, *fitted.own_warnings), _cautions(case, fitted, database, runner)
+    return Search(fitted, tuple(candidates[:top]), int(eligible.sum()), above_one, said, cautions)

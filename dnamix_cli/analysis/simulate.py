@@ -17,6 +17,7 @@ from ..model.factors import Factors
 from ..model.heights import Heights
 from ..model.network import Block
 from ..model.positions import rare_frequency
+from .cautions import Caution
 from .fit import Fit
 from .markerwise import Fitted, by_marker, case_of, usable_fit
 from .runner import Runner
@@ -44,6 +45,10 @@ class Simulation:
     @property
     def warnings(self) -> tuple[str, ...]:
         return self.fit.warnings
+
+    @property
+    def cautions(self) -> tuple[Caution, ...]:
+        return self.fit.cautions
 
 
 class _Marker(NamedTuple):

@@ -2,7 +2,7 @@
 
 import hashlib
 from collections.abc import Hashable, Mapping
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from typing import Any
 
 import numpy as np
@@ -11,6 +11,7 @@ from ..case import Case, Frequencies, Hypothesis, NoResultError, Profile, TooLar
 from ..case.alleles import POOL, allele_order
 from ..case.mixtures import Mixture
 from ..model.positions import allele_frequencies, model_warnings, seen_alleles
+from .cautions import cautions_of
 from .fit import Fit, fit
 from .lr import ratio, require_converged, require_usable
 from .runner import Runner
@@ -134,11 +135,18 @@ def run_trial(trial: Trial, runner: Runner) -> dict[str, Any]:
             case = comparison_case(nobody, profile, trial.contributors)
             found = _compare(case, denominators, runner)
             comparisons.append({"person": name, "donor": people is mixture.donors, **found})
-            warnings += [*model_warnings(case), *denominators.of(case).warnings]
+            warnings += [*model_warnings(case), *denominators.of(case).own_warnings]
     accuracy = []
     if trial.deconvolve:
         try:
             accuracy = _accuracy(nobody, denominators.of(nobody), mixture.donors, runner)
         except NoResultError as error:
             warnings.append(f"There is no deconvolution: {error}")
-    return {"comparisons": comparisons, "deconvolution": accuracy, "warnings": list(dict.fromkeys(warnings))}
+    # Of the sample and its donors' profiles. The comparisons are too many to check one by one.
+    cautions = cautions_of(nobody.derived(profiles=mixture.donors, typed=tuple(mixture.donors)))
+    return {
+        "comparisons": comparisons,
+        "deconvolution": accuracy,
+        "warnings": list(dict.fromkeys(warnings)),
+        "cautions": list(map(asdict, cautions)),
+    }

@@ -1,12 +1,13 @@
 """A validation study: many mixtures of known origin, run as a batch, and their results beside the truth."""
 
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 
 from ..case.mixtures import Mixture, Truth
 from .batch import Job, Outcome, Progress, Store, run_batch
+from .cautions import Caution
 from .metrics import Performance, performance
 from .trial import Trial, run_trial
 from .workers import Workers
@@ -66,6 +67,8 @@ class Validation:
     outcomes: list[Outcome]
     warnings: dict[str, list[str]]
     """By sample."""
+    cautions: dict[str, list[Caution]] = field(default_factory=dict)
+    """By sample, under its true number of contributors."""
 
     def rows(self, contributors: int | None = None, offset: int = 0) -> list[Comparison]:
         """Those with an LR, where `offset` more people were assumed than there are."""
@@ -148,7 +151,7 @@ def validate(
     outcomes = {
         outcome.name: outcome for outcome in run_batch(run_trial, jobs, workers, store=store, progress=progress)
     }
-    comparisons, recoveries = [], []
+    comparisons, recoveries, cautions = [], [], {}
     for name, (truth, assumed) in plan.items():
         if (result := outcomes[name].result) is None:
             continue
@@ -156,6 +159,8 @@ def validate(
         for found in result["deconvolution"]:
             donor = found["person"]
             recoveries.append(Recovery(truth.sample, assumed, truth.share_of(donor), truth.amount_of(donor), **found))
+        if assumed == len(truth.donors):
+            cautions[truth.sample] = [Caution(**found) for found in result.get("cautions", ())]
         prefix = "" if assumed == len(truth.donors) else f"With {assumed} assumed: "
         said = warnings[truth.sample]
         said |= {prefix + warning: None for warning in result["warnings"] if warning not in said}
@@ -164,4 +169,5 @@ def validate(
         recoveries,
         [outcomes[name] for name in plan],
         {name: list(said) for name, said in warnings.items()},
+        cautions,
     )

@@ -36,33 +36,38 @@ def command(path: Path, format: str) -> None:
     """List every problem in a case at once, and compute nothing.
 
     It reads the case and its files as the other commands do. The exit code is 2 if there is an error, and 0 if there
-    are only warnings.
+    are only warnings and cautions.
 
     \b
     Example:
       dnamix check case.yaml
     """
+    from ..output.cautions import with_cautions
     from ..output.emit import warn
     from ..readers.casefile import check_case
 
     findings = check_case(path)
     case, errors, warnings = findings.case, findings.errors, findings.warnings
+    cautions: tuple = ()
     if case:
+        from ..analysis.cautions import cautions_of
         from ..model.positions import model_warnings
 
-        warnings = (*warnings, *model_warnings(case))
+        warnings, cautions = (*warnings, *model_warnings(case)), cautions_of(case)
     verdict = f"{path} has {_count(len(errors), 'error')} and {_count(len(warnings), 'warning')}"
     rows = [("error", text) for text in errors] + [("warning", text) for text in warnings]
+    rows += [("caution", caution.message) for caution in cautions]
+    also = f" It has {_count(len(cautions), 'caution')}." * bool(cautions)
     view = View(
         {"ok": not errors, "errors": errors, "markers": case.markers if case else []},
-        [*(_summary(case) if case else []), f"{verdict}."],
+        [*(_summary(case) if case else []), f"{verdict}.{also}"],
         Table("Problems", ("kind", "message"), rows),
         warnings,
     )
     if errors and format == "table":
         warn(warnings)
     else:
-        show(view, format, "check", {}, case)
+        show(with_cautions(view, cautions), format, "check", {}, case)
     if errors:
         again = "An entry with an error may hide others. Correct these, and check again."
         raise InputError("\n".join((f"{verdict}:", *errors, again)))

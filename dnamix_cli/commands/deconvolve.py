@@ -1,4 +1,5 @@
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import click
@@ -42,6 +43,7 @@ def compute(
       dnamix deconvolve case.yaml
       dnamix deconvolve case.yaml -H Hd --probability 0.95 --out unknowns.csv
     """
+    from ..analysis.cautions import cautions_of
     from ..analysis.deconvolve import deconvolve
     from ..analysis.fit import fit_all
     from ..output.deconvolution import deconvolution_view
@@ -51,7 +53,8 @@ def compute(
         raise InputError(f"--out: {', '.join(names)} has no unknown whose profile could be written. Choose with -H.")
     fits = fit_all(case, names, runner=runner)
     results = [deconvolve(case, fit, all_alleles=all_alleles, top=top, runner=runner) for fit in fits]
-    return deconvolution_view(case, results, top=top, probability=probability, profile_file=out)
+    view = deconvolution_view(case, results, top=top, probability=probability, profile_file=out)
+    return replace(view, cautions=cautions_of(case, fits, runner))
 
 
 command = case_command(compute)

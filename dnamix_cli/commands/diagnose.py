@@ -34,6 +34,7 @@ def compute(
       dnamix diagnose case.yaml --out checks
       dnamix diagnose case.yaml -H Hd --out checks --plot-format png
     """
+    from ..analysis.cautions import cautions_of
     from ..analysis.diagnose import Diagnosis, diagnose
     from ..analysis.fit import fit_all
     from ..analysis.lr import require_usable
@@ -47,7 +48,8 @@ def compute(
     if all(fit.impossible_markers for fit in fits):
         require_usable(fits[0])
     results = [fit if fit.impossible_markers else diagnose(case, fit, runner=runner) for fit in fits]
-    view, diagnoses = diagnose_view(case, results), [result for result in results if isinstance(result, Diagnosis)]
+    view = replace(diagnose_view(case, results), cautions=cautions_of(case, fits, runner))
+    diagnoses = [result for result in results if isinstance(result, Diagnosis)]
     if not out:
         return view
     options = {"hypotheses": hypotheses, "out": out, "plot_formats": plot_formats}

@@ -1,4 +1,5 @@
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from ..case import Case
@@ -21,11 +22,13 @@ def compute(case: Case, runner: "Runner", hypotheses: Sequence[str], presence_on
       dnamix fit case.yaml
       dnamix fit case.yaml -H Hd --format csv
     """
+    from ..analysis.cautions import cautions_of
     from ..analysis.fit import fit_all
     from ..output.fits import fit_view
 
     names = list(dict.fromkeys(hypotheses or case.hypotheses))
-    return fit_view(case, fit_all(case, names, presence_only=presence_only, runner=runner))
+    fits = fit_all(case, names, presence_only=presence_only, runner=runner)
+    return replace(fit_view(case, fits), cautions=cautions_of(case, fits, runner))
 
 
 command = case_command(compute)

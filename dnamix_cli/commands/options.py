@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from ..case import Case, NoResultError
+from ..case import Case, NoResultError, TooLargeError
 from ..output.view import View
 
 if TYPE_CHECKING:
@@ -71,6 +71,7 @@ def running(jobs: int | None, max_memory: int | None) -> Iterator["Runner"]:
 
 def show(view: View, format: str, command: str, options: dict[str, Any], case: Case | None = None) -> None:
     """Writes the view's files, and prints it with its provenance."""
+    from ..output.cautions import print_cautions
     from ..output.emit import emit
     from ..output.files import write_files
     from ..output.provenance import provenance
@@ -78,17 +79,22 @@ def show(view: View, format: str, command: str, options: dict[str, Any], case: C
     inputs = {**(case.sources if case else {}), **view.inputs}
     write_files(view.files(), inputs)
     emit(view, format, provenance(command, options, inputs, case))
+    if format != "table":
+        print_cautions(view.cautions or ())
     if view.failure:
         raise NoResultError(view.failure)
 
 
 def answer(compute: Callable[..., View], case: Case, runner: "Runner", options: dict[str, Any]) -> View:
-    """A command's view, with the warnings about the case itself in front of its own."""
-    from ..model.positions import model_warnings
+    """A command's view, with its cautions, and with the warnings about the case itself in front of its own."""
+    from ..analysis.cautions import cautions_of
+    from ..analysis.fit import case_warnings
+    from ..output.cautions import with_cautions
     from ..output.exclusions import with_exclusions
 
     view = with_exclusions(compute(case, runner, **options), case)
-    return replace(view, warnings=tuple(dict.fromkeys((*case.warnings, *model_warnings(case), *view.warnings))))
+    view = with_cautions(view, cautions_of(case) if view.cautions is None else view.cautions)
+    return replace(view, warnings=tuple(dict.fromkeys((*case_warnings(case), *view.warnings))))
 
 
 def case_command(compute: Callable[..., View]) -> click.Command:
@@ -107,8 +113,12 @@ def case_command(compute: Callable[..., View]) -> click.Command:
         try:
             with running(jobs, max_memory) as runner:
                 view = answer(compute, case, runner, options)
-        except NoResultError:
+        except NoResultError as error:
+            from ..analysis.cautions import cautions_of
+            from ..output.cautions import print_cautions
+
             warn(case.warnings)
+            print_cautions(() if isinstance(error, TooLargeError) else cautions_of(case))
             raise
         show(view, format, name, options, case)
 

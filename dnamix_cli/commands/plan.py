@@ -23,11 +23,13 @@ def _with_plot(view: View, plot: str | None, alleles: int, auxiliary: int) -> Vi
 
 
 def compute(case: Case, runner: "Runner", hypotheses: Sequence[str], auxiliary: int, plot: str | None) -> View:
+    from ..analysis.cautions import cautions_of
     from ..analysis.plan import plan
     from ..output.plans import plan_view
 
     plans = [plan(case, h, auxiliary=auxiliary, runner=runner) for h in dict.fromkeys(hypotheses or case.hypotheses)]
-    return _with_plot(plan_view(plans, auxiliary, runner), plot, plans[0].most_alleles, auxiliary)
+    view = replace(plan_view(plans, auxiliary, runner), cautions=cautions_of(case, [p.hypothesis for p in plans]))
+    return _with_plot(view, plot, plans[0].most_alleles, auxiliary)
 
 
 @click.command("plan")

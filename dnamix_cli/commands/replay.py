@@ -96,6 +96,7 @@ def command(
       dnamix replay result.json
     """
     from ..analysis.agreement import ABSENT, Agreement
+    from ..output.cautions import with_cautions
     from ..output.provenance import FORMAT_VERSION
     from ..output.replay import replay_view
     from ..output.view import strict
@@ -121,10 +122,11 @@ def command(
             raise
         raise InputError(f"{path}: provenance.options.{held[0]} is damaged ({error!r}). Use the original.") from None
     found = Agreement(tolerance, _OF_THE_MACHINE.get(stored.command, ()))
-    found.compare(stored.values, strict(view.payload))
+    # Cautions are words about a result, as warnings are, and a later version may know more of them.
+    found.compare(stored.values, strict({key: value for key, value in view.payload.items() if key != "cautions"}))
     if not found.numbers and all(item.stored == ABSENT for item in found.differences):
         raise InputError(f"{path}: it has a provenance, but no number to compare. Give the whole result.")
     # What the reader says of a case depends on the files that it came from.
     warnings = [warning for warning in view.warnings if warning not in stored.case.warnings]
-    view = replay_view(stored, stored.case.name, found, warnings)
+    view = with_cautions(replay_view(stored, stored.case.name, found, warnings), view.cautions or ())
     show(view, format, "replay", {"tolerance": tolerance, "database": database})

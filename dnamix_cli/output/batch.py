@@ -5,14 +5,16 @@ from pathlib import Path
 from typing import Any
 
 from ..analysis.batch import Outcome
+from ..analysis.cautions import Caution
 from ..readers.batch_list import BatchList, Entry
+from .cautions import gathered, with_cautions
 from .fits import decimals, lr_text
 from .store import ResultFolder
 from .view import Table, View
 
 _COLUMNS = (
     *("case", "file", "sample", "suspect", "status", "hp", "hd", "log10_lr", "warnings", "error", "result"),
-    *("sample_file", "suspect_file"),
+    *("sample_file", "suspect_file", "cautions"),
 )
 _MOST_WARNINGS = 30
 _STATUS = {0: "ok", 1: "no result", 2: "bad input"}
@@ -20,7 +22,7 @@ _STATUS = {0: "ok", 1: "no result", 2: "bad input"}
 
 def headline(result: Mapping[str, Any]) -> dict[str, Any]:
     """What the summary needs of the JSON result of `lr`."""
-    return {key: result[key] for key in ("hp", "hd", "warnings")} | {"log10_lr": float(result["log10_lr"])}
+    return {key: result[key] for key in ("hp", "hd", "warnings", "cautions")} | {"log10_lr": float(result["log10_lr"])}
 
 
 def _record(entry: Entry, outcome: Outcome, store: ResultFolder | None) -> dict[str, Any]:
@@ -34,6 +36,7 @@ def _record(entry: Entry, outcome: Outcome, store: ResultFolder | None) -> dict[
         "sample_file": entry.sample_file,
         "suspect_file": entry.suspect_file,
         "warnings": [],
+        "cautions": [],
         **(outcome.result or {}),
         "status": _STATUS[failure.exit_code if failure else 0],
         "error": failure and failure.message,
@@ -54,6 +57,10 @@ def _case_warnings(records: Sequence[Mapping[str, Any]]) -> list[str]:
     ]
     rest = f"Further warnings, which the summary lists by case in CSV and JSON: {len(lines) - _MOST_WARNINGS}."
     return lines[:_MOST_WARNINGS] + [rest] * (len(lines) > _MOST_WARNINGS)
+
+
+def _codes(record: Mapping[str, Any]) -> str:
+    return " ".join(dict.fromkeys(caution["code"] for caution in record["cautions"]))
 
 
 def _identifying(records: Sequence[Mapping[str, Any]]) -> list[str]:
@@ -79,6 +86,7 @@ def batch_view(listed: BatchList, outcomes: Sequence[Outcome], store: ResultFold
                 if record["error"]
                 else (f"{record['hp']} against {record['hd']}", lr_text(lr := record["log10_lr"]), decimals(lr, 2))
             ),
+            _codes(record),
             len(record["warnings"]),
             record["status"],
         )
@@ -87,12 +95,15 @@ def batch_view(listed: BatchList, outcomes: Sequence[Outcome], store: ResultFold
     note = ", ".join(f"{count} {word}" for word, count in counts.items()) + "."
     note += f" Each result is in {store.folder / 'results'}." if store else " Add --out DIR to keep each result."
     flat = [
-        record | {"warnings": " | ".join(record["warnings"]), "error": " ".join((record["error"] or "").split())}
+        record
+        | {"warnings": " | ".join(record["warnings"]), "error": " ".join((record["error"] or "").split())}
+        | {"cautions": _codes(record)}
         for record in records
     ]
-    return View(
+    columns = *names, "hypotheses", "LR", "log10 LR", "cautions", "warnings", "status"
+    view = View(
         payload={"counts": counts, "cases": records},
-        blocks=[Table("Likelihood ratios", (*names, "hypotheses", "LR", "log10 LR", "warnings", "status"), rows, note)],
+        blocks=[Table("Likelihood ratios", columns, rows, note)],
         csv=Table("", _COLUMNS, [[record[column] for column in _COLUMNS] for record in flat]),
         warnings=[
             *listed.warnings,
@@ -101,3 +112,4 @@ def batch_view(listed: BatchList, outcomes: Sequence[Outcome], store: ResultFold
         ],
         inputs=listed.inputs,
     )
+    return with_cautions(view, gathered({r["case"]: [Caution(**found) for found in r["cautions"]] for r in records}))

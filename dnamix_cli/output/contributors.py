@@ -75,4 +75,5 @@ def contributors_view(case: Case, result: Contributors) -> View:
         ],
         csv=Table("", (*COLUMNS, "best"), [(*_row(model).values(), model is best) for model in result.models]),
         warnings=result.warnings,
+        cautions=result.cautions,
     )

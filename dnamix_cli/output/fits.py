@@ -168,4 +168,5 @@ def lr_view(case: Case, result: LikelihoodRatio) -> View:
             [*rows, ("total", result.log10_lr, hp.log_likelihood, hd.log_likelihood)],
         ),
         warnings=result.warnings,
+        cautions=result.cautions,
     )

@@ -100,5 +100,6 @@ def noncontributors_view(case: Case, result: NonContributors, plot: str | None =
         ],
         csv=Table("", ("person", "log10_lr"), list(enumerate(lrs.tolist(), 1))),
         warnings=result.warnings,
+        cautions=result.cautions,
         files=files,
     )

@@ -35,6 +35,7 @@ WIDTH = A4[0] - 2 * MARGIN - 12
 _CELL_SIZES, _CELL_PADDING = (8, 7.5, 7, 6.5, 6), 4
 _DPI = 250
 _INK, _SHADE = colors.HexColor("#1f3550"), colors.HexColor("#eef2f6")
+_ALERT = colors.HexColor("#fde3c8")
 _NUMBER = re.compile(r"([-+<>]? ?([0-9][0-9.,]*(e[-+]?[0-9]+)?%?|inf)( \([0-9.]+%\))?)?")
 
 
@@ -48,6 +49,7 @@ class Finding:
     """A paragraph that stands out."""
 
     text: str
+    alert: bool = False
 
 
 @dataclass(frozen=True)
@@ -173,7 +175,8 @@ def _flowables(block: Block) -> list[Any]:
     if isinstance(block, Heading):
         return [_paragraph(block.text, 13, BOLD, spaceBefore=12, spaceAfter=6, textColor=_INK)]
     if isinstance(block, Finding):
-        return [_paragraph(block.text, 10.5, backColor=_SHADE, borderPadding=6, spaceBefore=10, spaceAfter=14)]
+        font, shade = (BOLD, _ALERT) if block.alert else (REGULAR, _SHADE)
+        return [_paragraph(block.text, 10.5, font, backColor=shade, borderPadding=6, spaceBefore=10, spaceAfter=14)]
     if isinstance(block, Picture):
         return _picture(block)
     return _table(block) if isinstance(block, Table) else [_paragraph(block, spaceAfter=6)]

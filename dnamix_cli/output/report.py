@@ -8,13 +8,14 @@ from ..analysis.report import Examination
 from ..case import Case
 from .diagnostics import verdict
 from .fits import lr_view
-from .statement import proposition, statement, verbal
+from .statement import non_contributors, non_contributors_text, proposition, statement, verbal
 from .view import View
 
 
 def report_view(case: Case, found: Examination, scale: Mapping[str, Any], out: str) -> View:
     view, ratio = lr_view(case, found.ratio), found.ratio
-    propositions = {fit.hypothesis.name: proposition(case, fit.hypothesis) for fit in (ratio.hp, ratio.hd)}
+    pair = ratio.hp.hypothesis, ratio.hd.hypothesis
+    propositions = {hypothesis.name: proposition(case, hypothesis) for hypothesis in pair}
     genotypes = {
         name: {
             unknown: {marker: vars(ranking[0]) for marker, ranking in markers.items()}
@@ -28,6 +29,7 @@ def report_view(case: Case, found: Examination, scale: Mapping[str, Any], out: s
         payload={
             **view.payload,
             "propositions": propositions,
+            "typed_non_contributors": non_contributors(case, pair),
             "statement": words,
             "verbal": verbal(ratio.log10_lr, scale),
             "most_probable_genotypes": genotypes,
@@ -40,6 +42,7 @@ def report_view(case: Case, found: Examination, scale: Mapping[str, Any], out: s
         blocks=[
             view.blocks[0],
             "\n".join(f"{name}: {text}" for name, text in propositions.items()),
+            *non_contributors_text(case, pair),
             words,
             f"Wrote {out}.",
         ],

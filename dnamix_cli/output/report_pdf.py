@@ -15,13 +15,14 @@ from ..case.alleles import allele_order
 from ..case.traces import Trace
 from ..model.positions import allele_frequencies, seen_alleles
 from . import plots
+from .cautions import caution_text
 from .chances import chance_text
 from .deconvolution import origins_table
 from .described import provenance_tables, settings_table
 from .diagnostics import findings_table, verdict
 from .fits import decimals, estimates_table, likelihoods_table, lr_text, marker_table
 from .pdf import Block, Finding, Heading, Picture, pdf_bytes
-from .statement import CAUTION, joined, proposition, scale_table, statement
+from .statement import CAUTION, joined, non_contributors_text, proposition, scale_table, statement
 from .view import Table
 
 _PEOPLE_ACROSS = 4
@@ -59,11 +60,17 @@ def _result(case: Case, found: Examination, scale: Mapping[str, Any], warnings: 
     fits = ratio.hp, ratio.hd
     yield Heading("Propositions")
     yield from (f"{fit.hypothesis.name}: {proposition(case, fit.hypothesis)}" for fit in fits)
+    yield from non_contributors_text(case, [fit.hypothesis for fit in fits])
     yield Heading("Result")
     yield Finding(statement(ratio, scale))
     row = " against ".join(fit.hypothesis.name for fit in fits), lr_text(ratio.log10_lr), decimals(ratio.log10_lr, 2)
     note = "The figure in the sentence above is rounded down to two digits." * math.isfinite(ratio.log10_lr)
     yield Table("", ("propositions", "likelihood ratio (LR)", "log10 LR"), [row], note)
+    if found.cautions:
+        # The codes come first, so that all are on this page even where the messages run over it.
+        codes = joined(list(dict.fromkeys(caution.code for caution in found.cautions)))
+        yield Finding(f"This result may mislead. Resolve the cautions below before relying on it: {codes}.", alert=True)
+        yield from map(caution_text, found.cautions)
     yield CAUTION
     if doubted := [name for name, diagnosis in found.diagnoses.items() if _in_doubt(diagnosis)]:
         yield f"Under {joined(doubted)}, some peaks are not as the model predicts: see “Checks of the model”."

@@ -54,4 +54,5 @@ def search_view(case: Case, result: Search) -> View:
         blocks=[Table(f"Candidates: {case.name}", columns, rows, note), estimates_table(result.fit)],
         csv=Table("", COLUMNS, [tuple(_row(rank, one).values()) for rank, one in ranked]),
         warnings=result.warnings,
+        cautions=result.cautions,
     )

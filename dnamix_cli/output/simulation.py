@@ -77,5 +77,6 @@ def simulation_view(
         blocks=blocks,
         csv=intervals_csv([spread]) if spread else listing,
         warnings=(spread or simulation).warnings,
+        cautions=simulation.cautions,
         files=files,
     )

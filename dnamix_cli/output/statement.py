@@ -47,6 +47,19 @@ def proposition(case: Case, hypothesis: Hypothesis) -> str:
     return " ".join(sentences)
 
 
+def non_contributors(case: Case, hypotheses: Sequence[Hypothesis]) -> list[str]:
+    """The typed people whom none of `hypotheses` has as a contributor."""
+    return [person for person in case.typed_people if not any(person in h.known for h in hypotheses)]
+
+
+def non_contributors_text(case: Case, hypotheses: Sequence[Hypothesis]) -> list[str]:
+    if not (people := non_contributors(case, hypotheses)):
+        return []
+    theta = " With coancestry (theta), their alleles make the same alleles more probable in the unknown people."
+    text = f"Also typed, and taken not to have contributed under either proposition: {joined(people)}."
+    return [text + theta * any(map(case.settings.theta_at, case.markers))]
+
+
 def factor_text(log10_factor: float) -> str:
     """Two digits, rounded down, so that the words never overstate the evidence."""
     exponent = math.floor(log10_factor + _ROUNDING)

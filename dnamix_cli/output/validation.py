@@ -9,6 +9,7 @@ from ..analysis import metrics
 from ..analysis.metrics import Performance
 from ..analysis.trial import CONFIDENT
 from ..analysis.validate import Comparison, Recovery, Validation, split
+from .cautions import gathered, with_cautions
 from .fits import decimals
 from .view import Cell, Table, View, csv_text
 
@@ -108,6 +109,7 @@ def csv_files(result: Validation) -> dict[str, bytes | str]:
         (o.name, "error", " ".join(o.failure.message.split())) for o in result.outcomes if o.failure
     ]
     notes += [(sample, "warning", warning) for sample, said in result.warnings.items() for warning in said]
+    notes += [(sample, "caution", one.message) for sample, found in result.cautions.items() for one in found]
     tables = {
         "lrs.csv": _records(Comparison, result.comparisons),
         "summary.csv": Table("", columns, [list(row.values()) for row in _summary(result)]),
@@ -134,7 +136,7 @@ def validation_view(result: Validation, warnings: Sequence[str]) -> View:
     if wrong := sum(row.assumed != row.contributors for row in missing):
         warnings.append(f"Comparisons with no LR under a wrong number of contributors: {wrong}. lrs.csv says why.")
     failed = len(missing) - wrong
-    return View(
+    view = View(
         payload={
             "summary": _summary(result),
             "misleading": [
@@ -160,3 +162,4 @@ def validation_view(result: Validation, warnings: Sequence[str]) -> View:
         warnings=warnings,
         failure=f"comparisons with no LR, which the figures leave out: {failed}. lrs.csv says why." if failed else "",
     )
+    return with_cautions(view, gathered(result.cautions))

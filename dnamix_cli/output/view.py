@@ -7,9 +7,12 @@ import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from .text import spreadsheet_text
+
+if TYPE_CHECKING:
+    from ..analysis.cautions import Caution
 
 Cell = str | float | int | bool | None
 
@@ -37,6 +40,8 @@ class View:
     """The SHA-256 of each file read, besides the case's own."""
     failure: str = ""
     """Why the exit code is 1, although there is something to show."""
+    cautions: Sequence["Caution"] | None = None
+    """None leaves them to be those of the case itself. `cautions.with_cautions` puts them in the payload and blocks."""
 
 
 def strict(value: Any) -> Any:

@@ -21,7 +21,7 @@ _CURE = "Give the whole output of a command that was run with --format json."
 @dataclass(frozen=True)
 class StoredResult:
     values: dict[str, Any]
-    """All but the warnings and the provenance."""
+    """All but the warnings, the cautions and the provenance."""
     command: str
     options: dict[str, Any]
     case: Case | None
@@ -92,7 +92,7 @@ def read_result(path: Path, newest_format: int) -> StoredResult:
     if not all(isinstance(i, dict) and all(isinstance(i.get(k), str) for k in ("path", "sha256")) for i in inputs):
         raise InputError(f"{path}: provenance.inputs is damaged. {_CURE}")
     return StoredResult(
-        {key: value for key, value in document.items() if key not in ("warnings", "provenance")},
+        {key: value for key, value in document.items() if key not in ("warnings", "cautions", "provenance")},
         record["command"],
         record["options"],
         None if record["case"] is None else _case(record["case"], path),
