@@ -17,8 +17,8 @@ import numpy as np
 from measuring import describe, machine, print_heading, print_row
 
 from dnamix_cli import Runner, read_case
-from dnamix_cli.analysis.maximum.problem import Problem, compile_problem
-from dnamix_cli.analysis.maximum.search import at_start
+from dnamix_cli.inference.maximum.explore import at_start
+from dnamix_cli.inference.problem import Problem, compile_problem
 
 LENGTHS = {"in the cache": 20_000, "from memory": 20_000_000}
 

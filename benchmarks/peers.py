@@ -33,7 +33,7 @@ from measuring import (
 )
 
 from dnamix_cli.case import Case, DnamixError, Fixed, Hypothesis
-from dnamix_cli.readers.casefile import read_case
+from dnamix_cli.readers.casefile.reading import read_case
 
 SAME_MAXIMUM = 0.01
 """In natural log-likelihood."""

@@ -15,7 +15,7 @@ from pathlib import Path
 
 from measuring import describe, dnamix, gigabytes, machine, measure, print_heading, print_row, save
 
-from dnamix_cli.readers.kits import named_kit
+from dnamix_cli.readers.casefile.kits import named_kit
 
 MARKERS = list(named_kit("GlobalFiler").markers)
 AUTOSOMAL = [marker for marker in MARKERS if marker not in ("AMEL", "Yindel", "DYS391")]
@@ -23,7 +23,7 @@ ALLELES = [str(repeats) for repeats in range(8, 22)]
 COLUMNS, PEAKS = 100, 8
 LINEAR_LIMIT = 15
 READ_DATABASE = (
-    "import sys; from dnamix_cli.readers.database import read_database; print(len(read_database(sys.argv[1])))"
+    "import sys; from dnamix_cli.readers.database.reading import read_database; print(len(read_database(sys.argv[1])))"
 )
 
 

@@ -18,7 +18,7 @@ from measuring import CommandFailed, describe, dnamix, gigabytes, machine, measu
 
 from dnamix_cli import Case, Hypothesis, read_case
 from dnamix_cli.case.alleles import allele_order, shifted
-from dnamix_cli.output.casefile import case_yaml
+from dnamix_cli.output.writers.casefile import case_yaml
 
 SAMPLE = Path(__file__).resolve().parent.parent / "sample_cases" / "three-person.yaml"
 DONORS = ("victim", "suspect")

@@ -20,12 +20,12 @@ os.environ["OPENBLAS_NUM_THREADS"] = "1"
 import numpy as np
 
 from dnamix_cli import Case, Hypothesis, Relation, Runner, fit, parse_case
-from dnamix_cli.analysis.maximum.problem import Problem
-from dnamix_cli.analysis.maximum.search import best_of, explore
-from dnamix_cli.analysis.maximum.starts import rough_values
 from dnamix_cli.case import RELATIONSHIPS
+from dnamix_cli.inference.maximum.explore import best_of, explore
+from dnamix_cli.inference.maximum.starts import rough_values
+from dnamix_cli.inference.problem import Problem
 from dnamix_cli.model.parameters import BETA, ETA, PHI, XI, XI_FORWARD
-from dnamix_cli.readers.labfile import read_lab_file
+from dnamix_cli.readers.labfiles.labfile import read_lab_file
 from validation.provedit_data import PLAIN_MODEL, Study, halves, mixtures
 
 TOLERANCE = 0.01

@@ -6,7 +6,7 @@ from functools import cache
 from pathlib import Path
 
 from dnamix_cli import Case, parse_case
-from dnamix_cli.readers.labfile import read_lab_file
+from dnamix_cli.readers.labfiles.labfile import read_lab_file
 
 THRESHOLDS = {"blue": 35, "green": 65, "yellow": 45, "red": 50, "purple": 60}
 KITS = {"globalfiler": "GlobalFiler", "fusion6c": "Fusion 6C"}

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from dnamix_cli.analysis.metrics import cllr, minimum_cllr, misleading, tippett
+from dnamix_cli.analysis.study.metrics import cllr, minimum_cllr, misleading, tippett
 from dnamix_cli.output.plots.page import WIDTH, image_bytes, styled
 
 MODELS = ("plain", "calibrated")

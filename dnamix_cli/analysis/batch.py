@@ -6,9 +6,9 @@ from functools import partial
 from typing import Any, Protocol
 
 from ..case import Case
-from .lr import LikelihoodRatio, likelihood_ratio
-from .runner import Runner
-from .workers import Failure, LocalWorkers, Work, Workers
+from ..execution.runner import Runner
+from ..execution.workers import Failure, LocalWorkers, Work, Workers
+from .evidence.lr import LikelihoodRatio, likelihood_ratio
 
 Progress = Callable[[str, int, int], None]
 
@@ -106,7 +106,7 @@ def workers_for(
     """Local processes, or the Dask cluster with that scheduler."""
     if scheduler is None:
         return LocalWorkers(jobs, max_memory)
-    from .cluster import ClusterWorkers
+    from ..execution.cluster import ClusterWorkers
 
     return ClusterWorkers(scheduler, max_memory, notify)
 

@@ -4,13 +4,13 @@ from dataclasses import dataclass
 
 from ..case import Case, Hypothesis
 from ..engine.propagation import Keep
-from ..model.positions import positions
-from .fit import independent_traces
-from .maximum.polish import polishing_width
-from .maximum.problem import Problem, compile_problem
-from .maximum.search import exploring_width, smaller_problems
-from .resources import refuse_hopeless
-from .runner import PROCESS_BYTES, Runner
+from ..execution.runner import PROCESS_BYTES, Runner
+from ..inference.fit import independent_traces
+from ..inference.maximum.explore import exploring_width, smaller_problems
+from ..inference.maximum.polish import polishing_width
+from ..inference.needs import refuse_hopeless
+from ..inference.problem import Problem, compile_problem
+from ..model.genetics.positions import positions
 from .tree_sizes import TREES, tree_sizes
 
 START_SECONDS = 0.6
@@ -18,8 +18,8 @@ WHOLE_OVER_PARTS = 2.2
 """On the machine of docs/performance.md, a fit takes about this many times the nominal seconds of its parts."""
 THINNING_SECONDS = 60e-6
 """For each step."""
-CALL_SECONDS, LATTICE_SECONDS = 0.5e-3, 25e-9
-"""For each evaluation of a lattice, and for each of its transitions."""
+CALL_SECONDS, TREE_SECONDS = 0.5e-3, 25e-9
+"""For each evaluation of a thinned tree, and for each of its transitions."""
 WORKER_BYTES = 25_000_000
 """What a forked worker does not share with its parent."""
 
@@ -43,7 +43,7 @@ class Plan:
 def _evaluation_seconds(problem: Problem, width: int) -> float:
     compiled = compile_problem(problem)
     kept = sum(min(step.transitions, width) for block in compiled.network.blocks for step in block.steps)
-    return CALL_SECONDS + LATTICE_SECONDS * compiled.network.emission.forms**2 * (
+    return CALL_SECONDS + TREE_SECONDS * compiled.network.emission.forms**2 * (
         compiled.needs.transitions if compiled.is_small else kept
     )
 

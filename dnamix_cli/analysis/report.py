@@ -3,11 +3,11 @@
 from dataclasses import dataclass
 
 from ..case import Case, Hypothesis, TooLargeError
+from ..execution.runner import Runner
 from .cautions import Caution
-from .deconvolve import Deconvolution, deconvolve
-from .diagnose import Diagnosis, diagnose
-from .lr import LikelihoodRatio, chosen_pair, likelihood_ratio
-from .runner import Runner
+from .deconvolution.deconvolve import Deconvolution, deconvolve
+from .diagnostics.diagnose import Diagnosis, diagnose
+from .evidence.lr import LikelihoodRatio, chosen_pair, likelihood_ratio
 
 
 @dataclass(frozen=True)

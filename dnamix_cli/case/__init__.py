@@ -1,7 +1,7 @@
 """What a case is: frozen, and valid once built, from a file or in code. It imports nothing else of dnamix."""
 
+from ..errors import DnamixError, InputError, NoResultError, TooLargeError
 from .case import Case, Frequencies, Genotype, Profile
-from .errors import DnamixError, InputError, NoResultError, TooLargeError
 from .hypotheses import RELATIONSHIPS, Fixed, Hypothesis, Relation
 from .kit import Kit, KitMarker
 from .settings import Settings

@@ -5,7 +5,7 @@ from copy import copy
 from dataclasses import MISSING, dataclass, field, fields
 from typing import Any
 
-from .errors import InputError, suggestion
+from ..errors import InputError, suggestion
 from .frozen import Frozen, freeze
 from .hypotheses import Hypothesis
 from .kit import Kit

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 
-from .errors import BadCell, InputError
+from ..errors import BadCell, InputError
 
 Key = tuple[str | int, ...]
 """The way to a value: ("traces", "stain", "threshold")."""

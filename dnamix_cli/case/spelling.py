@@ -7,8 +7,8 @@ from collections.abc import Callable, Iterable, Mapping
 from functools import lru_cache
 from typing import Any
 
+from ..errors import BadCell, shown
 from .alleles import POOL, SILENT, allele_order
-from .errors import BadCell, shown
 from .markers import V, is_short, marker_name
 
 RENAMED_POOL = POOL.lower()

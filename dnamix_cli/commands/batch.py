@@ -11,8 +11,8 @@ from .options import answer, format_option, hd_option, hp_option, jobs_option, m
 
 if TYPE_CHECKING:
     from ..analysis.batch import Outcome
-    from ..analysis.runner import Runner
-    from ..analysis.workers import Workers
+    from ..execution.runner import Runner
+    from ..execution.workers import Workers
 
 FILE = click.Path(path_type=Path)
 
@@ -103,12 +103,12 @@ def command(
       dnamix batch cases --out results --scheduler tcp://HOST:8786
     """
     from ..analysis.batch import Job, run_batch
-    from ..output.batch import batch_view, headline
     from ..output.progress import progress_bar
-    from ..output.store import ResultFolder
     from ..output.view import csv_text
-    from ..readers.batch_list import case_files, crossed
-    from ..readers.template import Template
+    from ..output.views.batch import batch_view, headline
+    from ..output.writers.store import ResultFolder
+    from ..readers.casefile.batch_list import case_files, crossed
+    from ..readers.casefile.template import Template
 
     exports, references = crossing["exports"], crossing["references"]
     if (crossing["samples"] or crossing["trace"]) and not exports:

@@ -43,12 +43,12 @@ def command(
       dnamix calibrate singles.csv --profiles donors.csv --kit GlobalFiler \\
         --donor '^D([0-9]+)_' --out lab.yaml
     """
-    from ..analysis.calibrate import calibrate
-    from ..output.calibration import calibration_view, calibration_yaml
-    from ..output.files import refuse_inputs
+    from ..analysis.study.calibrate import calibrate
     from ..output.plots.calibration import calibration_pdf
-    from ..readers.case_settings import read_thresholds
-    from ..readers.single_sources import SingleSources
+    from ..output.views.calibration import calibration_view, calibration_yaml
+    from ..output.writers.files import refuse_inputs
+    from ..readers.casefile.settings import read_thresholds
+    from ..readers.study.single_sources import SingleSources
 
     if out.suffix.lower() == ".pdf" or not out.name:
         raise click.UsageError("--out names the calibration itself, such as lab.yaml.")

@@ -42,16 +42,16 @@ def command(path: Path, format: str) -> None:
     Example:
       dnamix check case.yaml
     """
-    from ..output.cautions import with_cautions
     from ..output.emit import warn
-    from ..readers.casefile import check_case
+    from ..output.views.cautions import with_cautions
+    from ..readers.casefile.reading import check_case
 
     findings = check_case(path)
     case, errors, warnings = findings.case, findings.errors, findings.warnings
     cautions: tuple = ()
     if case:
         from ..analysis.cautions import cautions_of
-        from ..model.positions import model_warnings
+        from ..model.genetics.positions import model_warnings
 
         warnings, cautions = (*warnings, *model_warnings(case)), cautions_of(case)
     verdict = f"{path} has {_count(len(errors), 'error')} and {_count(len(warnings), 'warning')}"

@@ -7,7 +7,7 @@ from ..output.view import View
 from .options import case_command, hd_option, hp_option
 
 if TYPE_CHECKING:
-    from ..analysis.runner import Runner
+    from ..execution.runner import Runner
 
 
 @click.option("-H", "--hypothesis", metavar="NAME", help="Under which the models are compared.  [default: as --hd]")
@@ -33,8 +33,8 @@ def compute(case: Case, runner: "Runner", **options: Any) -> View:
       dnamix contributors case.yaml
       dnamix contributors case.yaml --min 2 --max 4 --vary none
     """
-    from ..analysis.contributors import contributors
-    from ..output.contributors import contributors_view
+    from ..analysis.evidence.contributors import contributors
+    from ..output.views.contributors import contributors_view
 
     return contributors_view(case, contributors(case, runner=runner, **options))
 

@@ -9,7 +9,7 @@ from ..output.view import View
 from .options import Number, case_command, hypotheses_option
 
 if TYPE_CHECKING:
-    from ..analysis.runner import Runner
+    from ..execution.runner import Runner
 
 
 @hypotheses_option
@@ -44,9 +44,9 @@ def compute(
       dnamix deconvolve case.yaml -H Hd --probability 0.95 --out unknowns.csv
     """
     from ..analysis.cautions import cautions_of
-    from ..analysis.deconvolve import deconvolve
-    from ..analysis.fit import fit_all
-    from ..output.deconvolution import deconvolution_view
+    from ..analysis.deconvolution.deconvolve import deconvolve
+    from ..inference.fit import fit_all
+    from ..output.views.deconvolution import deconvolution_view
 
     names = list(dict.fromkeys(hypotheses)) or list(case.hypotheses)[:2][-1:]
     if out and not any(case.hypothesis(name).unknowns for name in names):

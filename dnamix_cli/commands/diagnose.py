@@ -10,7 +10,7 @@ from ..output.view import View, csv_text, json_text
 from .options import answer, case_command, hypotheses_option
 
 if TYPE_CHECKING:
-    from ..analysis.runner import Runner
+    from ..execution.runner import Runner
 
 
 @hypotheses_option
@@ -35,12 +35,12 @@ def compute(
       dnamix diagnose case.yaml -H Hd --out checks --plot-format png
     """
     from ..analysis.cautions import cautions_of
-    from ..analysis.diagnose import Diagnosis, diagnose
-    from ..analysis.fit import fit_all
-    from ..analysis.lr import require_usable
-    from ..output.diagnostics import diagnose_view
+    from ..analysis.diagnostics.diagnose import Diagnosis, diagnose
+    from ..analysis.evidence.lr import require_usable
+    from ..inference.fit import fit_all
     from ..output.emit import document
     from ..output.provenance import provenance
+    from ..output.views.diagnostics import diagnose_view
 
     if plot_formats and not out:
         raise InputError("--plot-format has no effect without --out. Name a folder for the plots.")

@@ -7,7 +7,7 @@ from ..output.view import View
 from .options import case_command, hypotheses_option, presence_option
 
 if TYPE_CHECKING:
-    from ..analysis.runner import Runner
+    from ..execution.runner import Runner
 
 
 @hypotheses_option
@@ -23,8 +23,8 @@ def compute(case: Case, runner: "Runner", hypotheses: Sequence[str], presence_on
       dnamix fit case.yaml -H Hd --format csv
     """
     from ..analysis.cautions import cautions_of
-    from ..analysis.fit import fit_all
-    from ..output.fits import fit_view
+    from ..inference.fit import fit_all
+    from ..output.views.fits import fit_view
 
     names = list(dict.fromkeys(hypotheses or case.hypotheses))
     fits = fit_all(case, names, presence_only=presence_only, runner=runner)

@@ -8,7 +8,7 @@ from typing import Any
 import click
 
 from ..case import InputError
-from ..case.errors import suggestion
+from ..errors import suggestion
 from ..output.text import path_argument
 from ..output.view import Table, View
 from .options import format_option, show
@@ -23,7 +23,7 @@ def _refuse_existing(files: Mapping[Path, bytes], force: bool) -> None:
 
 
 def _example(name: str, out: Path | None) -> tuple[Path, dict[Path, bytes], Mapping[str, str]]:
-    from ..readers.casefile import read_case
+    from ..readers.casefile.reading import read_case
     from ..resources import bundled
 
     examples = {path.stem: path for path in sorted(bundled("sample_cases").glob("*.yaml"))}
@@ -82,7 +82,7 @@ def command(example: str | None, out: Path | None, force: bool, format: str, **c
       dnamix init export.txt references.csv frequencies.csv --sample stain-1 --suspect S-001
       dnamix init --example --out demo
     """
-    from ..readers.casefile import parse_case_text
+    from ..readers.casefile.reading import parse_case_text
     from .interview import Interview
 
     given = {name: value for name, value in choices.items() if value and (name, value) != ("preset", "casework")}
@@ -93,7 +93,7 @@ def command(example: str | None, out: Path | None, force: bool, format: str, **c
         decisions, warnings, verb = [("example", f"{example}, which is simulated")], [], "lr"
         possible: list[str] = []
     else:
-        from ..output.new_case import draft_yaml
+        from ..output.writers.new_case import draft_yaml
 
         path = out / "case.yaml" if out and out.is_dir() else out or Path("case.yaml")
         _refuse_existing({path: b""}, force)

@@ -12,7 +12,7 @@ from ..output.view import Cell, Table, View
 from .options import Number, format_option, show
 
 if TYPE_CHECKING:
-    from ..readers.contents import LabFile, Population, Sample
+    from ..readers.labfiles.contents import LabFile, Population, Sample
 
 _MOST_IN_FULL = 3
 _MOST_LISTED = 1000
@@ -84,7 +84,7 @@ def _blocks(payload: Mapping[str, Any], samples: Sequence["Sample"], in_full: bo
 
 
 def _warnings(file: "LabFile", samples: Sequence["Sample"], threshold: float) -> list[str]:
-    from ..readers.sample_warnings import (
+    from ..readers.labfiles.sample_warnings import (
         copy_warnings,
         lone_warning,
         namesake_warnings,
@@ -130,9 +130,9 @@ def command(path: Path, names: tuple[str, ...], population: str | None, threshol
       dnamix inspect export.txt --sample stain-1 --format json
     """
     from ..readers.cells import BadCell
-    from ..readers.choices import population_in, sample_in
-    from ..readers.frequency_tables import counted_populations
-    from ..readers.labfile import read_lab_file
+    from ..readers.labfiles.choices import population_in, sample_in
+    from ..readers.labfiles.frequency_tables import counted_populations
+    from ..readers.labfiles.labfile import read_lab_file
 
     file = read_lab_file(path)
     samples, populations = list(file.samples.values()), file.populations

@@ -8,7 +8,7 @@ from ..output.view import View
 from .options import Number, case_command, hypotheses_option, seed_option
 
 if TYPE_CHECKING:
-    from ..analysis.runner import Runner
+    from ..execution.runner import Runner
 
 
 @hypotheses_option
@@ -46,9 +46,9 @@ def compute(
       dnamix intervals case.yaml -H Hd -p phi
       dnamix intervals case.yaml --method bootstrap -n 1000 --seed 7
     """
-    from ..analysis.fit import fit_all
-    from ..analysis.intervals import bootstrap, profile_intervals
-    from ..output.intervals import intervals_view
+    from ..analysis.diagnostics.intervals import bootstrap, profile_intervals
+    from ..inference.fit import fit_all
+    from ..output.views.intervals import intervals_view
 
     if number and method == "profile":
         raise InputError("-n is the size of a bootstrap, and the method is profile. Add --method bootstrap.")

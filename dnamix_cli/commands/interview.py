@@ -11,16 +11,16 @@ import click
 
 from ..analysis.first_guesses import KitGuess, least_contributors, possible_kits
 from ..case import Case, InputError
-from ..output.new_case import Draft
-from ..readers import kits
-from ..readers.case_data import UNKNOWN_NAME
-from ..readers.case_settings import OPTION_OF, read_thresholds
-from ..readers.casefile import parse_case
+from ..output.writers.new_case import Draft
+from ..readers.casefile import kits
+from ..readers.casefile.data import UNKNOWN_NAME
+from ..readers.casefile.reading import parse_case
+from ..readers.casefile.settings import OPTION_OF, read_thresholds
 from ..readers.cells import BadCell, is_sex_linked, is_str, listed, shown
-from ..readers.choices import population_in
-from ..readers.contents import LabFile, Population
-from ..readers.frequency_tables import counted_populations
-from ..readers.labfile import read_lab_file
+from ..readers.labfiles.choices import population_in
+from ..readers.labfiles.contents import LabFile, Population
+from ..readers.labfiles.frequency_tables import counted_populations
+from ..readers.labfiles.labfile import read_lab_file
 from .prompts import ask, ask_file, ask_profiles, choose, match, on_terminal
 
 DEFAULT_THRESHOLD = "50"

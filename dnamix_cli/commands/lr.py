@@ -8,19 +8,19 @@ import click
 from click.core import ParameterSource
 
 from ..case import RELATIONSHIPS, Case, InputError
-from ..case.errors import suggestion
+from ..errors import suggestion
 from ..output.view import View
 from .options import Number, case_command, hd_option, hp_option, presence_option, seed_option
 
 if TYPE_CHECKING:
-    from ..analysis.integration.priors import Priors
-    from ..analysis.runner import Runner
+    from ..execution.runner import Runner
+    from ..inference.integral.priors import Priors
 
 person_option = click.option("--person", metavar="NAME", help="The person of interest.  [default: who is in Hp alone]")
 
 
 def _priors(texts: Sequence[str]) -> "Priors":
-    from ..analysis.integration.priors import Priors
+    from ..inference.integral.priors import Priors
 
     ranges: dict[str, tuple[float, float]] = {}
     for text in texts:
@@ -108,15 +108,15 @@ def compute(
       dnamix lr case.yaml --method integrated --prior sigma=0.05:0.8
       dnamix lr case.yaml --frequencies populations.csv --relative sibling --relative cousin
     """
-    from ..analysis.lr import likelihood_ratio
-    from ..output.fits import lr_view
+    from ..analysis.evidence.lr import likelihood_ratio
+    from ..output.views.fits import lr_view
 
     if method == "maximum" and not relatives and not tables:
         return lr_view(case, likelihood_ratio(case, hp, hd, presence_only=presence_only, runner=runner))
 
-    from ..analysis.alternatives import alternatives
-    from ..analysis.integrated import Integration
-    from ..output.alternatives import alternatives_view
+    from ..analysis.evidence.alternatives import alternatives
+    from ..analysis.evidence.integrated import Integration
+    from ..output.views.alternatives import alternatives_view
 
     result = alternatives(
         case,
@@ -147,8 +147,8 @@ def _with_tables(path: Path, **options: Any) -> None:
     if options["person"] is not None and not options["relatives"]:
         raise click.UsageError("--person says whose relative --relative is. Add that, or leave --person out.")
     if options["tables"] or options["populations"]:
-        from ..readers.casefile import read_case
-        from ..readers.populations import read_populations
+        from ..readers.casefile.reading import read_case
+        from ..readers.labfiles.populations import read_populations
 
         options["tables"] = read_populations(read_case(path), options["tables"], options["populations"])
     assert _run is not None

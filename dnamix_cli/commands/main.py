@@ -8,7 +8,7 @@ from importlib import import_module
 
 import click
 
-from ..case.errors import DnamixError
+from ..errors import DnamixError
 from ..output.text import printable
 from ..version import __version__
 

@@ -8,7 +8,7 @@ from .lr import person_option
 from .options import case_command, hd_option, hp_option, seed_option
 
 if TYPE_CHECKING:
-    from ..analysis.runner import Runner
+    from ..execution.runner import Runner
 
 
 @click.option(
@@ -32,8 +32,8 @@ def compute(case: Case, runner: "Runner", count: int | None, plot: str | None, *
       dnamix noncontributors case.yaml -n 10000 --plot tippett.pdf
       dnamix noncontributors case.yaml -n 100 --relative sibling --refit
     """
-    from ..analysis.noncontributors import noncontributors
-    from ..output.noncontributors import noncontributors_view
+    from ..analysis.evidence.noncontributors import noncontributors
+    from ..output.views.noncontributors import noncontributors_view
 
     if plot is not None and not plot.lower().endswith(".pdf"):
         raise InputError(f"--plot {plot}: the plot is a PDF. Give a name that ends in .pdf.")

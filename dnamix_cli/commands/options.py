@@ -14,7 +14,7 @@ from ..case import Case, NoResultError, TooLargeError
 from ..output.view import View
 
 if TYPE_CHECKING:
-    from ..analysis.runner import Runner
+    from ..execution.runner import Runner
 
 
 class Size(click.ParamType):
@@ -62,7 +62,7 @@ memory_option = click.option(
 @contextmanager
 def running(jobs: int | None, max_memory: int | None) -> Iterator["Runner"]:
     """Workers, and a progress bar where there is a terminal."""
-    from ..analysis.runner import Runner
+    from ..execution.runner import Runner
     from ..output.progress import progress_bar
 
     with progress_bar() as progress, Runner(jobs=jobs, max_memory=max_memory, progress=progress) as runner:
@@ -71,10 +71,10 @@ def running(jobs: int | None, max_memory: int | None) -> Iterator["Runner"]:
 
 def show(view: View, format: str, command: str, options: dict[str, Any], case: Case | None = None) -> None:
     """Writes the view's files, and prints it with its provenance."""
-    from ..output.cautions import print_cautions
     from ..output.emit import emit
-    from ..output.files import write_files
     from ..output.provenance import provenance
+    from ..output.views.cautions import print_cautions
+    from ..output.writers.files import write_files
 
     inputs = {**(case.sources if case else {}), **view.inputs}
     write_files(view.files(), inputs)
@@ -88,9 +88,9 @@ def show(view: View, format: str, command: str, options: dict[str, Any], case: C
 def answer(compute: Callable[..., View], case: Case, runner: "Runner", options: dict[str, Any]) -> View:
     """A command's view, with its cautions, and with the warnings about the case itself in front of its own."""
     from ..analysis.cautions import cautions_of
-    from ..analysis.fit import case_warnings
-    from ..output.cautions import with_cautions
-    from ..output.exclusions import with_exclusions
+    from ..inference.fit import case_warnings
+    from ..output.views.cautions import with_cautions
+    from ..output.views.exclusions import with_exclusions
 
     view = with_exclusions(compute(case, runner, **options), case)
     view = with_cautions(view, cautions_of(case) if view.cautions is None else view.cautions)
@@ -115,7 +115,7 @@ def case_command(compute: Callable[..., View]) -> click.Command:
                 view = answer(compute, case, runner, options)
         except NoResultError as error:
             from ..analysis.cautions import cautions_of
-            from ..output.cautions import print_cautions
+            from ..output.views.cautions import print_cautions
 
             warn(case.warnings)
             print_cautions(() if isinstance(error, TooLargeError) else cautions_of(case))

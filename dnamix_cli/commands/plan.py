@@ -10,7 +10,7 @@ from ..output.view import View
 from .options import answer, format_option, hypotheses_option, jobs_option, memory_option, running, show
 
 if TYPE_CHECKING:
-    from ..analysis.runner import Runner
+    from ..execution.runner import Runner
 
 
 def _with_plot(view: View, plot: str | None, alleles: int, auxiliary: int) -> View:
@@ -25,7 +25,7 @@ def _with_plot(view: View, plot: str | None, alleles: int, auxiliary: int) -> Vi
 def compute(case: Case, runner: "Runner", hypotheses: Sequence[str], auxiliary: int, plot: str | None) -> View:
     from ..analysis.cautions import cautions_of
     from ..analysis.plan import plan
-    from ..output.plans import plan_view
+    from ..output.views.plans import plan_view
 
     plans = [plan(case, h, auxiliary=auxiliary, runner=runner) for h in dict.fromkeys(hypotheses or case.hypotheses)]
     view = replace(plan_view(plans, auxiliary, runner), cautions=cautions_of(case, [p.hypothesis for p in plans]))
@@ -72,7 +72,7 @@ def command(
     if path and (alleles is not None or unknowns):
         raise click.UsageError("a case has its own alleles and unknowns. Give CASE, or --alleles and --unknowns.")
     if path:
-        from ..readers.casefile import read_case
+        from ..readers.casefile.reading import read_case
 
         case, options = read_case(path), {"hypotheses": hypotheses, "auxiliary": auxiliary, "plot": plot}
         with running(jobs, max_memory) as runner:
@@ -81,7 +81,7 @@ def command(
     elif alleles is None or hypotheses:
         raise click.UsageError("give a CASE, or --alleles for the paper's sizes alone. -H needs a CASE.")
     else:
-        from ..output.plans import sizes_view
+        from ..output.views.plans import sizes_view
 
         view = _with_plot(sizes_view(alleles, sorted(unknowns or range(1, 11)), auxiliary), plot, alleles, auxiliary)
         show(view, format, "plan", {"alleles": alleles, "unknowns": unknowns, "auxiliary": auxiliary, "plot": plot})

@@ -12,11 +12,11 @@ from typing import TypeVar
 import click
 
 from ..case import InputError
-from ..case.errors import suggestion
+from ..errors import suggestion
 from ..output.text import printable
 from ..readers.cells import BadCell, listed, shown
-from ..readers.contents import LabFile
-from ..readers.labfile import read_lab_file
+from ..readers.labfiles.contents import LabFile
+from ..readers.labfiles.labfile import read_lab_file
 
 T = TypeVar("T")
 

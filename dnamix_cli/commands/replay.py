@@ -8,7 +8,7 @@ from ..case import InputError
 from .options import Number, answer, format_option, jobs_option, memory_option, running, show
 
 if TYPE_CHECKING:
-    from ..readers.stored_result import StoredResult
+    from ..readers.casefile.stored_result import StoredResult
 
 REPLAYABLE = (
     *("lr", "fit", "deconvolve", "diagnose", "simulate", "intervals", "plan"),
@@ -58,7 +58,7 @@ def _options(stored: "StoredResult", command: click.Command, path: Path) -> dict
 
 def _same_database(stored: "StoredResult", recorded: str, given: str | None) -> str:
     """A database is too large, and too private, to be copied into every result."""
-    from ..readers.stored_result import file_sha256
+    from ..readers.casefile.stored_result import file_sha256
 
     cure = "A search is replayed against the very file that it read: name it as --database."
     try:
@@ -96,12 +96,12 @@ def command(
       dnamix replay result.json
     """
     from ..analysis.agreement import ABSENT, Agreement
-    from ..output.cautions import with_cautions
     from ..output.provenance import FORMAT_VERSION
-    from ..output.replay import replay_view
     from ..output.view import strict
+    from ..output.views.cautions import with_cautions
+    from ..output.views.replay import replay_view
+    from ..readers.casefile.stored_result import read_result
     from ..readers.cells import shown
-    from ..readers.stored_result import read_result
 
     stored = read_result(path, FORMAT_VERSION)
     if stored.command not in REPLAYABLE or stored.case is None:

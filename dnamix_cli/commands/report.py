@@ -10,7 +10,7 @@ from ..output.view import View
 from .options import answer, case_command, hd_option, hp_option
 
 if TYPE_CHECKING:
-    from ..analysis.runner import Runner
+    from ..execution.runner import Runner
 
 
 def _pdf_name(context: click.Context, _: click.Parameter, name: str | None) -> str | None:
@@ -21,7 +21,7 @@ def _pdf_name(context: click.Context, _: click.Parameter, name: str | None) -> s
 
 def _scale(context: click.Context, _: click.Parameter, path: str | None) -> dict[str, Any]:
     """The scale itself is the option's value, so that the recorded options are enough to replay the result."""
-    from ..readers.verbal_scale import read_scale
+    from ..readers.casefile.verbal_scale import read_scale
 
     return dict(zip(("table", "inputs", "warnings"), read_scale(path), strict=True))
 
@@ -41,11 +41,11 @@ def compute(case: Case, runner: "Runner", out: str, hp: str | None, hd: str | No
       dnamix report case.yaml --out report.pdf --scale our-scale.yaml --format json > record.json
     """
     from ..analysis.report import examine
-    from ..output.pdf import font_warnings
+    from ..output.pdf.document import font_warnings
     from ..output.provenance import provenance
-    from ..output.report import report_view
-    from ..readers.problems import Problems
-    from ..readers.verbal_scale import checked_scale
+    from ..output.views.report import report_view
+    from ..readers.casefile.problems import Problems
+    from ..readers.casefile.verbal_scale import checked_scale
 
     table = checked_scale(scale["table"], Problems("the verbal scale"))
     found = examine(case, hp, hd, runner=runner)
@@ -56,7 +56,7 @@ def compute(case: Case, runner: "Runner", out: str, hp: str | None, hd: str | No
     view = replace(view, warnings=warnings, inputs=scale["inputs"])
 
     def files() -> dict[Path, bytes]:
-        from ..output.report_pdf import report_pdf
+        from ..output.pdf.report import report_pdf
 
         everything = answer(lambda *_: view, case, runner, {}).warnings
         return {Path(out): report_pdf(case, found, table, everything, record)}

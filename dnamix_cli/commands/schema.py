@@ -18,6 +18,6 @@ def command() -> None:
       dnamix schema > case.schema.json
     """
     from ..output.emit import write_result
-    from ..readers.schema import json_schema
+    from ..readers.casefile.schema import json_schema
 
     write_result(json.dumps(json_schema(), indent=2) + "\n")

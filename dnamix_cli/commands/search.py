@@ -8,7 +8,7 @@ from ..output.view import View
 from .options import case_command
 
 if TYPE_CHECKING:
-    from ..analysis.runner import Runner
+    from ..execution.runner import Runner
 
 
 @click.argument("database", type=click.Path(resolve_path=True))
@@ -26,9 +26,9 @@ def compute(case: Case, runner: "Runner", database: str, hypothesis: str | None,
       dnamix search case.yaml database.csv -H Hd
       dnamix search case.yaml staff.txt --top 0 --refit 10 --format csv
     """
-    from ..analysis.search import search
-    from ..output.search import search_view
-    from ..readers.database import read_database
+    from ..analysis.evidence.database_search import search
+    from ..output.views.candidates import search_view
+    from ..readers.database.reading import read_database
 
     chosen = None if hypothesis is None else case.hypothesis(hypothesis)
     profiles = read_database(database)

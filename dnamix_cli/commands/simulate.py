@@ -8,7 +8,7 @@ from ..output.view import View
 from .options import case_command, hypotheses_option, seed_option
 
 if TYPE_CHECKING:
-    from ..analysis.runner import Runner
+    from ..execution.runner import Runner
 
 
 @hypotheses_option
@@ -45,9 +45,9 @@ def compute(
       dnamix simulate case.yaml -H Hd -n 100 --out simulated
       dnamix simulate case.yaml -H Hd --given all --except TH01 --keep --out simulated
     """
-    from ..analysis.intervals import bootstrap_from
-    from ..analysis.simulate import simulate
-    from ..output.simulation import given_text, simulation_view
+    from ..analysis.diagnostics.intervals import bootstrap_from
+    from ..analysis.diagnostics.simulate import simulate
+    from ..output.views.simulation import given_text, simulation_view
 
     names = list(dict.fromkeys(hypotheses or case.hypotheses))
     if len(names) > 1:

@@ -10,7 +10,7 @@ from ..case import Case, DnamixError
 
 
 def _read(path: Path) -> Case:
-    from ..readers.casefile import read_case
+    from ..readers.casefile.reading import read_case
 
     return read_case(path)
 
@@ -38,7 +38,7 @@ def case_with_engine(path: Path, jobs: int | None) -> Case:
             os._exit(1)
     os.close(outgoing)
     with open(incoming, "rb") as pipe:
-        import_module("..analysis.fit", __package__)
+        import_module("..inference.fit", __package__)
         sent = pipe.read()
     if os.waitpid(child, 0)[1]:
         return _read(path)

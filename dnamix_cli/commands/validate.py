@@ -11,15 +11,15 @@ from .batch import FILE, chosen_workers, refuse_failures, scheduler_option
 from .options import format_option, jobs_option, memory_option, seed_option, show
 
 if TYPE_CHECKING:
-    from ..analysis.trial import Trial
-    from ..readers.study import Study
+    from ..analysis.study.trial import Trial
+    from ..readers.study.mixtures import Study
 
 PDF = "validation.pdf"
 
 
 def _question(trial: "Trial") -> dict[str, Any]:
     """No path enters it, so that a study can be moved, and other samples added, with no result lost."""
-    from ..output.casefile import case_document
+    from ..output.writers.casefile import case_document
 
     mixture = trial.mixture
     people = {"donors": mixture.donors, "others": mixture.others}
@@ -86,12 +86,12 @@ def command(
     Example:
       dnamix validate plate*.txt --profiles donors.csv --truth truth.csv --template lab.yaml --out study
     """
-    from ..analysis.validate import validate
+    from ..analysis.study.validate import validate
     from ..output.progress import progress_bar
     from ..output.provenance import provenance
-    from ..output.store import ResultFolder
-    from ..output.validation import CSV_FILES, csv_files, validation_view
-    from ..readers.study import Study
+    from ..output.views.validation import CSV_FILES, csv_files, validation_view
+    from ..output.writers.store import ResultFolder
+    from ..readers.study.mixtures import Study
 
     workers = chosen_workers(jobs, max_memory, scheduler)
     study, seed = Study(exports, profiles, truth, template), options["seed"]
@@ -115,7 +115,7 @@ def command(
     view = validation_view(result, [*study.warnings, *store.warnings(outcome.name for outcome in result.outcomes)])
     store.save_summaries(csv_files(result))
     if result.rows():
-        from ..output.validation_pdf import validation_pdf
+        from ..output.pdf.validation import validation_pdf
 
         store.save_summaries({PDF: validation_pdf(result, view, case, provenance("validate", options, inputs))})
     blocks = [*view.blocks, f"The CSV files{f' and {PDF}' * bool(result.rows())} are in {out}."]

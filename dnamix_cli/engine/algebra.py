@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from .tables import Product
+from .cliques import Product
 
 SAFE = 1e-200
 """When every factor is scaled to at most 1, underflow loses under 1e-308 for each path. A total above this is

@@ -12,8 +12,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .cliques import Clique
 from .genes import SOURCE, TARGET, WINDOW, Moves, Plan, State, advance
-from .tables import Clique, JointWindows, joint_windows
+from .windows import JointWindows, joint_windows
 
 
 @dataclass(frozen=True)
@@ -21,7 +22,7 @@ class Person:
     starts: tuple[State, ...] = (State(left=2),)
     due: Mapping[int, int] = field(default_factory=dict)
     """By allele, the bits of `State.owed` that are of that allele."""
-    mute: bool = False
+    shareless: bool = False
 
 
 @dataclass(frozen=True)
@@ -66,7 +67,7 @@ def schedule(people: Sequence[Person], alleles: int, sites: Sequence[Sequence[in
         held = tuple(candidate for candidate in known if last_read[candidate] > time)
         plan = Plan(picks, allele == alleles - 1, tuple(map(known.index, read)), tuple(map(known.index, held)))
         made = [
-            advance(before, plan, person.due.get(allele, 0) if picks else 0, person.mute)
+            advance(before, plan, person.due.get(allele, 0) if picks else 0, person.shareless)
             for person, before in zip(people, states, strict=True)
         ]
         states = [after for _, after in made]
@@ -74,7 +75,7 @@ def schedule(people: Sequence[Person], alleles: int, sites: Sequence[Sequence[in
     return steps
 
 
-class Alarm(NamedTuple):
+class Trigger(NamedTuple):
     """Raises `flags` in the windows where all of `people` have no copy in any of `slots`."""
 
     flags: int
@@ -87,7 +88,7 @@ class Raised:
     """The few windows and transitions of a step that raise flags."""
 
     kind: np.ndarray
-    """[window]: a bit for each alarm that sounds."""
+    """[window]: a bit for each trigger that is met."""
     windows: np.ndarray
     ends: np.ndarray
     """[SOURCE | TARGET | WINDOW, transition]"""
@@ -96,12 +97,12 @@ class Raised:
 
 
 @lru_cache(maxsize=256)
-def _raised(moves: tuple[Moves, ...], slots: int, alarms: tuple[Alarm, ...]) -> Raised:
+def _raised(moves: tuple[Moves, ...], slots: int, triggers: tuple[Trigger, ...]) -> Raised:
     windows = joint_windows(tuple(person.windows for person in moves), slots)
-    kind: np.ndarray = np.zeros(windows.size, np.min_scalar_type(1 << len(alarms)))
-    for bit, alarm in enumerate(alarms):
+    kind: np.ndarray = np.zeros(windows.size, np.min_scalar_type(1 << len(triggers)))
+    for bit, trigger in enumerate(triggers):
         watched = np.zeros((len(moves), slots))
-        watched[np.ix_(alarm.people, alarm.slots)] = 1
+        watched[np.ix_(trigger.people, trigger.slots)] = 1
         kind[windows.linear(watched) == 0] += 1 << bit
     raising = np.flatnonzero(kind)
     _, ends = Clique.of(moves).matching(WINDOW, raising)
@@ -115,32 +116,32 @@ class Chain:
         self,
         steps: Sequence[Step],
         start: np.ndarray,
-        alarms: Sequence[tuple[Alarm, ...]] | None = None,
+        triggers: Sequence[tuple[Trigger, ...]] | None = None,
         unraised: Sequence[float] = (),
     ) -> None:
         self.steps, self.start, self.unraised = steps, start, unraised
-        self.alarms = alarms or [()] * len(steps)
+        self.triggers = triggers or [()] * len(steps)
         rows = {0: 0}
         self.rows = [1]
         """How many rows each message has. A row keeps its index along the chain."""
         self.routes: list[np.ndarray | None] = []
-        """For each step with alarms, [row before, kind of window] -> row after."""
-        for step_alarms in self.alarms:
+        """For each step with triggers, [row before, kind of window] -> row after."""
+        for step_triggers in self.triggers:
             flags_of_kind = [0]
-            for alarm in step_alarms:
-                flags_of_kind += [flags | alarm.flags for flags in flags_of_kind]
+            for trigger in step_triggers:
+                flags_of_kind += [flags | trigger.flags for flags in flags_of_kind]
             route = [[rows.setdefault(row | flags, len(rows)) for flags in flags_of_kind] for row in list(rows)]
-            self.routes.append(np.array(route) if step_alarms else None)
+            self.routes.append(np.array(route) if step_triggers else None)
             self.rows.append(len(rows))
         self.end = np.array([sum(w for bit, w in enumerate(unraised) if not row >> bit & 1) for row in rows], float)
         """[row]: the log weight of ending there."""
 
     def raised(self, time: int) -> Raised:
         step = self.steps[time]
-        return _raised(step.moves, len(step.alleles), self.alarms[time])
+        return _raised(step.moves, len(step.alleles), self.triggers[time])
 
     def with_steps(self, steps: Sequence[Step]) -> "Chain":
-        return Chain(steps, self.start, self.alarms, self.unraised)
+        return Chain(steps, self.start, self.triggers, self.unraised)
 
     def arriving(self, time: int, nodes: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """Every transition into one of `nodes`, in their order: that node's index, the source and the window."""

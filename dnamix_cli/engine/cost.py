@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from .chain import Step
+from .cliques import table_size
 from .genes import SOURCE, TARGET, WINDOW
 from .propagation import Keep, checkpoint_interval
-from .tables import table_size
 
 
 @dataclass(frozen=True)

@@ -56,17 +56,17 @@ def _windows(rows: tuple[tuple[int, ...], ...]) -> Windows:
 
 
 @cache
-def advance(states: tuple[State, ...], plan: Plan, due: int, mute: bool) -> tuple[Moves, tuple[State, ...]]:
+def advance(states: tuple[State, ...], plan: Plan, due: int, shareless: bool) -> tuple[Moves, tuple[State, ...]]:
     """The moves out of `states`, and the states that they reach.
 
-    `due` has the bits of the relative's genes that are of the picked allele. No factor reads a `mute` person's counts,
-    so none is held.
+    `due` has the bits of the relative's genes that are of the picked allele. No factor reads a `shareless` person's
+    counts, so none is held.
     """
     found = []
     for source, (left, owed, held) in enumerate(states):
         for drawn in (0,) if not plan.picks else (left,) if plan.last else range(left + 1):
             counts = (*held, drawn + (owed & due).bit_count())
-            after = State(left - drawn, owed & ~due, tuple(0 if mute else counts[slot] for slot in plan.keep))
+            after = State(left - drawn, owed & ~due, tuple(0 if shareless else counts[slot] for slot in plan.keep))
             found.append((source, after, (*(counts[slot] for slot in plan.read), drawn)))
     targets = tuple(sorted({after for _, after, _ in found}))
     windows = tuple(sorted({window for _, _, window in found}))

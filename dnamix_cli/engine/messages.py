@@ -4,8 +4,8 @@ import numpy as np
 
 from .algebra import Algebra
 from .chain import Chain
+from .cliques import Clique
 from .genes import SOURCE, TARGET, WINDOW
-from .tables import Clique
 
 
 def _contract(
@@ -61,7 +61,7 @@ def backward(chain: Chain, time: int, after: np.ndarray, factor: np.ndarray, alg
     return before
 
 
-def cavity(chain: Chain, time: int, before: np.ndarray, after: np.ndarray, algebra: Algebra) -> np.ndarray:
+def leave_one_out(chain: Chain, time: int, before: np.ndarray, after: np.ndarray, algebra: Algebra) -> np.ndarray:
     """For each window of a step, the weight of all the paths through it, without the step's own factor."""
     clique = chain.steps[time].clique
     total = _contract(clique, algebra, WINDOW, TARGET, after[0], SOURCE, before[:1])[0]

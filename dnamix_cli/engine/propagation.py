@@ -9,7 +9,7 @@ import numpy as np
 
 from .algebra import LOGARITHMS, PLAIN, SAFE, Algebra, log_sum
 from .chain import Chain
-from .messages import backward, cavity, forward
+from .messages import backward, forward, leave_one_out
 
 LogFactors = Callable[[int], np.ndarray]
 """The log factor of each window of a step. It may be asked for more than once."""
@@ -93,7 +93,7 @@ class Propagation:
         chain, algebra = self.chain, self.algebra
         message = algebra.from_log(chain.end[:, None] - np.full(self._last.shape, self._log_total))
         for time, before, factor, _ in self.rewind():
-            yield time, algebra.to_plain(algebra.times(cavity(chain, time, before, message, algebra), factor))
+            yield time, algebra.to_plain(algebra.times(leave_one_out(chain, time, before, message, algebra), factor))
             if time:
                 message = backward(chain, time, message, factor, algebra)
 

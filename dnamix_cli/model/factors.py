@@ -35,10 +35,7 @@ class Factors:
 
     def log_prior(self, block: Block, time: int) -> np.ndarray:
         """The part of the genotypes' prior that belongs to a step, for each window."""
-        step = block.steps[time]
-        if not step.picks:
-            return np.zeros(step.windows.size)
-        return block.urn.log_picks[step.alleles[-1]].take(step.windows.draws)
+        return block.urn.log_prior(block.steps[time])
 
     def log_factor(self, block: Block, time: int) -> np.ndarray:
         """The prior and all the evidence of a step, for each window."""

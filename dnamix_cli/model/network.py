@@ -8,14 +8,14 @@ from functools import cached_property
 import numpy as np
 
 from ..case import Case, Hypothesis, InputError, Trace
-from ..engine.chain import Alarm, Chain, Step, schedule
+from ..engine.chain import Chain, Step, Trigger, schedule
 from ..engine.cost import Cost, cost
-from .emission import emission
+from .genetics.positions import Place, Positions, Route, positions
+from .genetics.urn import Urn
+from .heights.emission import emission
+from .heights.readings import Kind, Reading, log_drop_in
+from .heights.shapes import SLOTS, Shapes, Source, source
 from .parameters import fixed_values
-from .positions import Place, Positions, Route, positions
-from .readings import Kind, Reading, log_drop_in
-from .shapes import SLOTS, Shapes, Source, source
-from .urn import Urn
 
 
 @dataclass(frozen=True)
@@ -40,7 +40,7 @@ class Block:
     steps: Sequence[Step]
     cells: Sequence[Sequence[Cell]]
     """By step."""
-    alarms: Sequence[tuple[Alarm, ...]]
+    triggers: Sequence[tuple[Trigger, ...]]
     unraised: Sequence[float]
 
     @property
@@ -49,15 +49,15 @@ class Block:
 
     @cached_property
     def chain(self) -> Chain:
-        return Chain(self.steps, self.urn.log_start(), self.alarms, self.unraised)
+        return Chain(self.steps, self.urn.log_start(), self.triggers, self.unraised)
 
     @cached_property
     def cost(self) -> Cost:
-        flags, alarms, rows = 0, 0, [1]
-        for step_alarms in self.alarms:
-            for alarm in step_alarms:
-                flags, alarms = flags | alarm.flags, alarms + 1
-            rows.append(2 ** min(flags.bit_count(), alarms))
+        flags, triggers, rows = 0, 0, [1]
+        for step_triggers in self.triggers:
+            for trigger in step_triggers:
+                flags, triggers = flags | trigger.flags, triggers + 1
+            rows.append(2 ** min(flags.bit_count(), triggers))
         return cost(self.steps, rows)
 
 
@@ -156,7 +156,7 @@ class Network:
         probability, _ = self.case.settings.drop_in_at(where.marker)
         replicates = [(trace, name) for trace, peaks in observed.items() for name in peaks]
         cells: list[list[Cell]] = []
-        alarms = []
+        triggers = []
         for step in steps:
             cells.append([])
             flags: dict[tuple[tuple[int, ...], tuple[int, ...]], int] = {}
@@ -166,9 +166,9 @@ class Network:
                 stray = [r for r in cell.readings if r.kind is not Kind.BELOW]
                 if probability and stray and not self._predictive and (empty := self._emptied_by(cell, step, people)):
                     flags[empty] = flags.get(empty, 0) | sum(1 << replicates.index((trace, r.replicate)) for r in stray)
-            alarms.append(tuple(Alarm(bits, *empty) for empty, bits in flags.items()))
+            triggers.append(tuple(Trigger(bits, *empty) for empty, bits in flags.items()))
         unraised = [] if self._predictive else [math.log1p(-probability)] * len(replicates)
-        return Block(where, tuple(observed), people, urn, steps, cells, alarms, unraised)
+        return Block(where, tuple(observed), people, urn, steps, cells, triggers, unraised)
 
     def _emptied_by(
         self, cell: Cell, step: Step, people: tuple[int, ...]

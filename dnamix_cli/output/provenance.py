@@ -15,7 +15,7 @@ def provenance(
     command: str, options: Mapping[str, Any], inputs: Mapping[str, str], case: Case | None = None
 ) -> dict[str, Any]:
     """It holds no time and no number of workers, so that the same question gives the same bytes."""
-    from .casefile import case_document
+    from .writers.casefile import case_document
 
     libraries = {name: sys.modules[name].__version__ for name in ("numpy", "scipy") if name in sys.modules}
     return {

@@ -2,7 +2,6 @@
 
 import re
 
-from ..case.errors import BadCell, listed, shown
 from ..case.spelling import (
     RENAMED_POOL,
     as_genotype,
@@ -20,6 +19,7 @@ from ..case.spelling import (
     split_cell,
     unquoted,
 )
+from ..errors import BadCell, listed, shown
 
 __all__ = [
     "BadCell",

@@ -7,7 +7,7 @@ import stat
 from pathlib import Path
 from typing import BinaryIO
 
-from ..case.errors import InputError, suggestion
+from ..errors import InputError, suggestion
 from .limits import MEGABYTE
 
 _MARKS = (

@@ -6,8 +6,8 @@ A check is a function from a `Subject` to its messages. To add one, write it and
 from collections.abc import Callable, Iterable, Sequence
 
 from ...case import Case, Hypothesis
-from ..fit import Fit
-from ..runner import Runner
+from ...execution.runner import Runner
+from ...inference.fit import Fit
 from .discordance import discordant_marker
 from .names import no_stutter_possible, unmatched_alleles
 from .people import too_few_contributors

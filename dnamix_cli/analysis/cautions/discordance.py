@@ -5,8 +5,8 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 from ...case import Case, Exclusion, NoResultError
-from ..fit import Fit, fit, fit_all
-from ..propositions import as_known
+from ...inference.fit import Fit, fit, fit_all
+from ..evidence.propositions import as_known
 from .subject import Subject, listed
 
 UNSUPPORTED, INCLUDED = 1.0, 3.0

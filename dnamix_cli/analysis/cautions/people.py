@@ -8,8 +8,8 @@ from scipy.special import gammainc
 
 from ...case import Hypothesis, NoResultError
 from ...case.alleles import length
+from ...inference.fit import Fit, fit
 from ...model.parameters import fixed_values
-from ..fit import Fit, fit
 from .subject import Peaks, Run, Subject, counted, listed
 
 STUTTER = {-1: 0.2, 1: 0.05, -2: 0.03}

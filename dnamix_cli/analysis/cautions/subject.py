@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from ...case import Case, Hypothesis, Trace
-from ..fit import Fit
-from ..runner import Runner
+from ...execution.runner import Runner
+from ...inference.fit import Fit
 
 Peaks = dict[str, float]
 """Heights by allele."""

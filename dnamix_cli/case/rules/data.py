@@ -4,8 +4,8 @@ from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
+from ...errors import BadCell, listed, shown, suggestion
 from ..alleles import POOL, length
-from ..errors import BadCell, listed, shown, suggestion
 from ..hypotheses import UNKNOWN_NAME
 from ..kit import Kit, KitMarker
 from ..markers import marker_order

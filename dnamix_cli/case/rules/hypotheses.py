@@ -7,7 +7,7 @@ from dataclasses import replace
 from numbers import Real
 from typing import TYPE_CHECKING, Any
 
-from ..errors import BadCell, listed, shown, suggestion
+from ...errors import BadCell, listed, shown, suggestion
 from ..hypotheses import RELATIONSHIPS, SHARE_TOLERANCE, UNKNOWN_NAME, Fixed, Hypothesis, Relation
 from ..problems import Key, Problems
 from ..settings import OPTION_OF

@@ -4,7 +4,7 @@ from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
-from ..errors import listed, shown, suggestion
+from ...errors import listed, shown, suggestion
 from ..kit import Kit
 from ..markers import marker_order
 from ..problems import Key, Problems

@@ -3,8 +3,8 @@
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
+from ...errors import BadCell, listed, shown
 from ..calibration import Calibration, MarkerCalibration
-from ..errors import BadCell, listed, shown
 from ..problems import Key
 from ..settings import DROP_IN_RATE, OPTION_OF, SHAREABLE, UNSEEN_ALLELES, Settings
 from ..spelling import read_allele, read_marker, same_kit

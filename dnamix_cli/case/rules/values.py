@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from numbers import Real
 from typing import Any, TypeVar
 
-from ..errors import BadCell, shown, suggestion
+from ...errors import BadCell, shown, suggestion
 from ..problems import Key, Problems
 from ..spelling import by_standard_name
 

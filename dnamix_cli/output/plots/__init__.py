@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from matplotlib.figure import Figure
 
-from ...analysis.diagnose import Diagnosis
+from ...analysis.diagnostics.diagnose import Diagnosis
 from ...case import Case
 from ..text import file_stem
 from .boxes import box_figures

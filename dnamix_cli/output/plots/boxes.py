@@ -9,8 +9,8 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
 
-from ...analysis.diagnose import Diagnosis
-from ...analysis.predictions import Prediction
+from ...analysis.diagnostics.diagnose import Diagnosis
+from ...analysis.diagnostics.predictions import Prediction
 from ...case import Case
 from .page import SMALL, styled
 from .strips import STRIP, THRESHOLD, Strip, by_run, packed, pages, rectangle

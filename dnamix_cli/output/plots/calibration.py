@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
 
-from ...analysis.calibrate import CalibrationResult
+from ...analysis.study.calibrate import CalibrationResult
 from ...case.alleles import length
 from .page import SMALL, TALLEST, WIDTH, label, pdf_bytes, styled
 

@@ -12,8 +12,8 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
-from ...analysis.diagnose import Diagnosis
-from ...analysis.predictions import Prediction
+from ...analysis.diagnostics.diagnose import Diagnosis
+from ...analysis.diagnostics.predictions import Prediction
 from ...case import Case
 from .page import label, styled
 from .strips import SLOTS, THRESHOLD, Strip, by_run, packed, pages, rectangle

@@ -6,12 +6,12 @@ from collections import Counter
 import numpy as np
 from matplotlib.figure import Figure
 
-from ...analysis.diagnose import Diagnosis
-from ...analysis.monitor import LEVELS
+from ...analysis.diagnostics.diagnose import Diagnosis
+from ...analysis.diagnostics.monitor import LEVELS
 from ...case import Case
-from ..chances import chance_text
-from ..diagnostics import name_of
-from ..fits import decimals
+from ..views.chances import chance_text
+from ..views.diagnostics import name_of
+from ..views.fits import decimals
 from .page import HEAD, LEFT, RIGHT, SMALL, WIDTH, axes_at, inches, label, legend_at, page, styled
 
 HEIGHT = 2.6

@@ -12,10 +12,10 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ft2font import FT2Font
 
-from ...analysis.diagnose import Diagnosis
+from ...analysis.diagnostics.diagnose import Diagnosis
 from ...case import Case
-from ..fits import contributors_text
 from ..text import printable
+from ..views.fits import contributors_text
 
 WIDTH, TALLEST = 7.0, 9.7
 """Inches: A4, less its margins."""

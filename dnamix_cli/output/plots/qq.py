@@ -6,9 +6,9 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
-from ...analysis.diagnose import BAND_LEVEL, UNUSUAL, Diagnosis
+from ...analysis.diagnostics.diagnose import BAND_LEVEL, UNUSUAL, Diagnosis
 from ...case import Case
-from ..diagnostics import name_of
+from ..views.diagnostics import name_of
 from .page import HEAD, LEFT, SMALL, axes_at, label, legend_at, page, styled
 
 SIDE, GAP = 2.7, 0.72

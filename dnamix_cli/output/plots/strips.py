@@ -9,8 +9,8 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from ...analysis.diagnose import Diagnosis
-from ...analysis.predictions import Prediction
+from ...analysis.diagnostics.diagnose import Diagnosis
+from ...analysis.diagnostics.predictions import Prediction
 from ...case import Case
 from .page import HEAD, LEFT, RIGHT, SMALL, TALLEST, WIDTH, axes_at, inches, label, legend_at, page
 

@@ -6,10 +6,10 @@ import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.figure import Figure
 
-from ...analysis.noncontributors import NonContributors
-from ...analysis.tail import tail_curve
+from ...analysis.evidence.noncontributors import NonContributors
+from ...analysis.evidence.tail import tail_curve
 from ...case import Case
-from ..noncontributors import bounds_text, people_text
+from ..views.noncontributors import bounds_text, people_text
 from .page import HEAD, LEFT, RIGHT, SMALL, WIDTH, axes_at, label, legend_at, pdf_bytes, styled
 
 HEIGHT, PANEL = 6.9, 2.3

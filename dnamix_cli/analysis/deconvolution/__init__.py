@@ -1,0 +1,1 @@
+"""The genotypes of the unknowns, and where each peak comes from."""

@@ -1,0 +1,1 @@
+"""Whether the model fits, and how well its parameters are known."""

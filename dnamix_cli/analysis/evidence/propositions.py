@@ -1,0 +1,102 @@
+"""Hypotheses made from the case's own: with somebody named, with a relative, or with another number of people."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+from ...case import RELATIONSHIPS, Case, Hypothesis, InputError, Profile, Relation
+from ...errors import suggestion
+from ...inference.problem import Problem
+
+
+def person_of_interest(case: Case, hp: Hypothesis, hd: Hypothesis, person: str | None = None) -> str:
+    """The contributor whom `hp` names and `hd` does not."""
+    disputed = sorted(set(hp.known) - set(hd.known))
+    if not disputed:
+        raise InputError(
+            f"{case.label}: '{hp.name}' names nobody whom '{hd.name}' does not, so there is no person of interest. "
+            "Choose the hypotheses with --hp and --hd."
+        )
+    if person is None and len(disputed) > 1:
+        raise InputError(
+            f"{case.label}: '{hp.name}' names several people whom '{hd.name}' does not: {', '.join(disputed)}. "
+            "Choose one with --person."
+        )
+    if person is not None and person not in disputed:
+        raise InputError(
+            f"--person: '{person}' must be a contributor in '{hp.name}' and not in '{hd.name}'. "
+            + suggestion(person, disputed)
+        )
+    return person or disputed[0]
+
+
+def with_profile(case: Case, person: str, profile: Profile) -> Case:
+    """The case in which `person` is typed, and has this profile."""
+    typed = case.typed if person in case.typed_people else (*case.typed, person)
+    return case.derived(profiles={**case.profiles, person: profile}, typed=typed)
+
+
+def _renamed(hypothesis: Hypothesis, names: Mapping[str, str]) -> Hypothesis:
+    """Carries the relations and the fixed shares over to new names."""
+    fixed = {
+        trace: replace(given, phi={names.get(person, person): share for person, share in given.phi.items()})
+        for trace, given in hypothesis.fixed.items()
+    }
+    return replace(hypothesis, fixed=fixed, related={names.get(u, u): r for u, r in hypothesis.related.items()})
+
+
+def as_known(hypothesis: Hypothesis, unknown: str, person: str) -> Hypothesis:
+    """`person` takes the place of `unknown`, with any share that is fixed for it."""
+    others = [name for name in hypothesis.unknown_names if name != unknown]
+    related = {name: relation for name, relation in hypothesis.related.items() if name != unknown}
+    names = {unknown: person, **dict(zip(others, hypothesis.unknown_names, strict=False))}
+    renamed = _renamed(replace(hypothesis, related=related), names)
+    return replace(renamed, name=f"{person} as {unknown}", known=(*hypothesis.known, person), unknowns=len(others))
+
+
+def as_unknown(hypothesis: Hypothesis, person: str) -> Hypothesis:
+    """A last, unrelated unknown takes the place of `person`."""
+    known = tuple(name for name in hypothesis.known if name != person)
+    grown = replace(hypothesis, known=known, unknowns=hypothesis.unknowns + 1)
+    return _renamed(grown, {person: grown.unknown_names[-1]})
+
+
+def distinct_unknowns(case: Case, hypothesis: Hypothesis) -> list[str]:
+    """One of each set of exchangeable unknowns."""
+    firsts = (hypothesis.people[members[0]] for members in Problem.of(case, hypothesis).classes)
+    return [name for name in firsts if name not in hypothesis.known]
+
+
+def with_relative(case: Case, hypothesis: Hypothesis, person: str, kind: str) -> list[Hypothesis]:
+    """Each distinct way in which one of the unrelated unknowns can be `person`'s relative."""
+    if kind not in RELATIONSHIPS:
+        raise InputError(f"there is no relationship '{kind}'. {suggestion(kind, RELATIONSHIPS)}")
+    unrelated = [name for name in distinct_unknowns(case, hypothesis) if name not in hypothesis.related]
+    if not unrelated:
+        raise InputError(
+            f"{case.label}: '{hypothesis.name}' has no unrelated unknown who could be a {kind} of {person}. "
+            "Choose with --hd a hypothesis that has one."
+        )
+    relation = Relation(person, RELATIONSHIPS[kind], kind)
+    return [
+        replace(hypothesis, name=f"{hypothesis.name} with a {kind}", related={**hypothesis.related, name: relation})
+        for name in unrelated
+    ]
+
+
+def with_free_shares(hypothesis: Hypothesis) -> Hypothesis:
+    """Of the fixed shares it keeps only a known person's absence: the others suppose a number of people."""
+    fixed = {
+        trace: replace(given, phi={p: share for p, share in given.phi.items() if share == 0 and p in hypothesis.known})
+        for trace, given in hypothesis.fixed.items()
+    }
+    return replace(hypothesis, fixed=fixed)
+
+
+def with_number(hypothesis: Hypothesis, people: int) -> Hypothesis | None:
+    """With unrelated unknowns added or taken away. None if the others are too many, or some trace would be empty."""
+    unknowns, free = people - len(hypothesis.known), with_free_shares(hypothesis)
+    if unknowns < len(hypothesis.related) or any(len(given.phi) == people for given in free.fixed.values()):
+        return None
+    relations = [hypothesis.related[name] for name in hypothesis.unknown_names if name in hypothesis.related]
+    resized = replace(free, unknowns=unknowns)
+    return replace(resized, related=dict(zip(resized.unknown_names, relations, strict=False)))

@@ -1,1 +1,0 @@
-"""The maximum likelihood: `search` explores from many `starts`, and `polish` makes the best one exact."""

@@ -1,0 +1,1 @@
+"""A laboratory's samples of known origin: calibration and validation."""

@@ -1,0 +1,173 @@
+"""A validation study: many mixtures of known origin, run as a batch, and their results beside the truth."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field
+from functools import partial
+from typing import Any
+
+from ...case.mixtures import Mixture, Truth
+from ...execution.workers import Workers
+from ..batch import Job, Outcome, Progress, Store, run_batch
+from ..cautions import Caution
+from .metrics import Performance, performance
+from .trial import Trial, run_trial
+
+
+@dataclass(frozen=True)
+class Comparison:
+    sample: str
+    contributors: int
+    assumed: int
+    person: str
+    donor: bool
+    sample_amount: float | None
+    share: float | None
+    amount: float | None
+    """The donor's own, in ng."""
+    group: str | None
+    log10_lr: float | None = None
+    log_likelihood_hp: float | None = None
+    log_likelihood_hd: float | None = None
+    estimated_share: float | None = None
+    mu: float | None = None
+    sigma: float | None = None
+    """This and the last two are the estimates under Hp."""
+    error: str | None = None
+
+
+@dataclass(frozen=True)
+class Recovery:
+    """How much of a donor's profile the deconvolution found."""
+
+    sample: str
+    contributors: int
+    share: float | None
+    amount: float | None
+    person: str
+    unknown: str
+    markers: int
+    top_correct: int
+    true_probability: float
+    top_probability: float
+    """This and the last are sums over the markers."""
+    called: int
+    called_correct: int
+
+
+def split(comparisons: Iterable[Comparison]) -> tuple[list[float], list[float]]:
+    """The donors' log10 LRs and the non-donors', as `metrics` takes them."""
+    known = [(row.donor, row.log10_lr) for row in comparisons if row.log10_lr is not None]
+    return [value for donor, value in known if donor], [value for donor, value in known if not donor]
+
+
+@dataclass(frozen=True)
+class Validation:
+    comparisons: list[Comparison]
+    recoveries: list[Recovery]
+    outcomes: list[Outcome]
+    warnings: dict[str, list[str]]
+    """By sample."""
+    cautions: dict[str, list[Caution]] = field(default_factory=dict)
+    """By sample, under its true number of contributors."""
+
+    def rows(self, contributors: int | None = None, offset: int = 0) -> list[Comparison]:
+        """Those with an LR, where `offset` more people were assumed than there are."""
+        return [
+            row
+            for row in self.comparisons
+            if row.log10_lr is not None
+            and row.assumed == row.contributors + offset
+            and contributors in (None, row.contributors)
+        ]
+
+    @property
+    def numbers(self) -> list[int]:
+        return sorted({row.contributors for row in self.comparisons})
+
+    def performances(self, offset: int = 0) -> dict[int | None, Performance]:
+        """By number of contributors, and under None for all together."""
+        groups = {number: self.rows(number, offset) for number in (*self.numbers, None)}
+        return {number: performance(*split(rows)) for number, rows in groups.items() if rows}
+
+    def replicates(self) -> dict[tuple[str, str], list[float]]:
+        """The log10 LRs by group and donor, where there are several."""
+        groups: dict[tuple[str, str], list[float]] = {}
+        for row in self.rows():
+            if row.donor and row.group and row.log10_lr is not None:
+                groups.setdefault((row.group, row.person), []).append(row.log10_lr)
+        return {key: values for key, values in sorted(groups.items()) if len(values) > 1}
+
+    def paired(self, offset: int) -> list[tuple[Comparison, float]]:
+        """Each comparison under the true number, with its log10 LR under the wrong one."""
+        wrong = {(row.sample, row.donor, row.person): row.log10_lr for row in self.rows(offset=offset)}
+        pairs = ((row, wrong.get((row.sample, row.donor, row.person))) for row in self.rows())
+        return [(row, value) for row, value in pairs if value is not None]
+
+
+def _comparison(truth: Truth, assumed: int, found: dict[str, Any]) -> Comparison:
+    person, is_donor = found["person"], found["donor"]
+    # A stored infinity is text.
+    numbers: dict[str, Any] = {key: float(value) for key, value in found.items() if key.startswith("log")}
+    return Comparison(
+        sample=truth.sample,
+        contributors=len(truth.donors),
+        assumed=assumed,
+        sample_amount=truth.amount,
+        share=truth.share_of(person) if is_donor else None,
+        amount=truth.amount_of(person) if is_donor else None,
+        group=truth.group,
+        **found | numbers,
+    )
+
+
+def validate(
+    truths: Sequence[Truth],
+    mixture_of: Callable[[Truth], Mixture],
+    workers: Workers,
+    *,
+    simulated: int = 10,
+    seed: int = 1,
+    wrong_number: bool = False,
+    deconvolve: bool = False,
+    store: Store | None = None,
+    progress: Progress | None = None,
+) -> Validation:
+    """One job for each sample and assumed number. The largest go first, so that the workers finish together."""
+    warnings: dict[str, dict[str, None]] = {truth.sample: {} for truth in truths}
+
+    def load(truth: Truth, assumed: int) -> Trial:
+        mixture = mixture_of(truth)
+        warnings[truth.sample] |= dict.fromkeys(mixture.case.warnings)
+        return Trial(mixture, assumed, simulated, seed, deconvolve and assumed == len(truth.donors))
+
+    offsets = (0, -1, 1) if wrong_number else (0,)
+    plan = {
+        f"{truth.sample} as {assumed}": (truth, assumed)
+        for truth in truths
+        for offset in offsets
+        if (assumed := len(truth.donors) + offset)
+    }
+    jobs = [Job(name, partial(load, *plan[name])) for name in sorted(plan, key=lambda name: -plan[name][1])]
+    outcomes = {
+        outcome.name: outcome for outcome in run_batch(run_trial, jobs, workers, store=store, progress=progress)
+    }
+    comparisons, recoveries, cautions = [], [], {}
+    for name, (truth, assumed) in plan.items():
+        if (result := outcomes[name].result) is None:
+            continue
+        comparisons += [_comparison(truth, assumed, found) for found in result["comparisons"]]
+        for found in result["deconvolution"]:
+            donor = found["person"]
+            recoveries.append(Recovery(truth.sample, assumed, truth.share_of(donor), truth.amount_of(donor), **found))
+        if assumed == len(truth.donors):
+            cautions[truth.sample] = [Caution(**found) for found in result.get("cautions", ())]
+        prefix = "" if assumed == len(truth.donors) else f"With {assumed} assumed: "
+        said = warnings[truth.sample]
+        said |= {prefix + warning: None for warning in result["warnings"] if warning not in said}
+    return Validation(
+        comparisons,
+        recoveries,
+        [outcomes[name] for name in plan],
+        {name: list(said) for name, said in warnings.items()},
+        cautions,
+    )

@@ -1,0 +1,1 @@
+"""Processes, memory, Dask and resuming. It knows nothing of DNA."""

@@ -1,0 +1,287 @@
+"""Maximum likelihood under a hypothesis."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property, partial
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ..case import Case, Hypothesis
+from ..case.alleles import allele_order
+from ..execution.runner import Runner
+from ..model.genetics.positions import model_warnings
+from ..model.heights.readings import Kind
+from ..model.network import connected
+from ..model.parameters import FIRST_SHARE, PHI, Values, fixed_values, pinned
+from .coordinates import LIMITS
+from .maximum.errors import NAMES, reported, standard_errors
+from .maximum.explore import maximise
+from .maximum.polish import Maximum
+from .maximum.starts import exchange_order
+from .needs import refuse_hopeless
+from .problem import Problem, compile_problem, full_pass
+
+if TYPE_CHECKING:
+    from ..analysis.cautions import Caution
+
+
+@dataclass(frozen=True)
+class TraceParameters:
+    """Estimates, or their standard errors. None is one that does not exist."""
+
+    rho: float | None
+    eta: float | None
+    mu: float | None
+    sigma: float | None
+    xi: float | None
+    xi_forward: float | None
+    beta: float | None
+    phi: dict[str, float | None]
+
+    def flat(self) -> dict[str, float | None]:
+        """With each share under the name `phi.PERSON`."""
+        return {name: getattr(self, name) for name in NAMES} | {f"phi.{p}": share for p, share in self.phi.items()}
+
+
+@dataclass(frozen=True)
+class Fit:
+    hypothesis: Hypothesis
+    log_likelihood: float
+    """Natural. It always comes from a full, exact pass at `parameters`."""
+    markers: dict[str, float | None]
+    """None where an impossible hypothesis leaves the estimates, and so the other markers' likelihoods, undefined."""
+    converged: bool
+    impossible_markers: dict[str, tuple[str, ...]]
+    """With the alleles of the peaks that the known people leave unexplained."""
+    parameters: dict[str, TraceParameters]
+    standard_errors: dict[str, TraceParameters]
+    status: dict[str, dict[str, str]]
+    """By trace and flat name: estimated, fixed, calibrated, off, on bound or tied."""
+    degrees_of_freedom: int
+    own_warnings: tuple[str, ...]
+    """About the estimates."""
+    values: Values = field(repr=False, compare=False)
+    """The parameters as `model` takes them."""
+    case: Case = field(repr=False, compare=False)
+    """As it was fitted, with the hypothesis among its own."""
+    presence_only: bool = False
+
+    @property
+    def typed_people(self) -> tuple[str, ...]:
+        """Those whose genes started the urn."""
+        return self.case.typed_people
+
+    @cached_property
+    def warnings(self) -> tuple[str, ...]:
+        """About the case, and then about the estimates."""
+        return (*case_warnings(self.case), *self.own_warnings)
+
+    @cached_property
+    def cautions(self) -> tuple["Caution", ...]:
+        """They are sought when first asked for, so that the many fits inside an analysis do not pay for them."""
+        from ..analysis.cautions import cautions_of
+
+        return cautions_of(self.case, [self])
+
+    @property
+    def log10_likelihood(self) -> float:
+        return self.log_likelihood / math.log(10)
+
+    def pinned(self, case: Case) -> Hypothesis:
+        """The hypothesis with every parameter fixed at its estimate."""
+        return pinned(case, self.hypothesis, self.values)
+
+
+def case_warnings(case: Case) -> tuple[str, ...]:
+    """What reading the case, and then the model, dropped or changed."""
+    return (*case.warnings, *model_warnings(case))
+
+
+def independent_traces(case: Case, hypothesis: Hypothesis) -> list[tuple[str, ...]]:
+    """Groups of traces with no estimated parameter, and nobody of unknown genotype, in common."""
+    markers, settings = case.markers, case.settings
+    untyped = [p for p in hypothesis.people if p not in hypothesis.known or set(markers) - set(case.profiles[p])]
+    links = []
+    for trace in case.traces:
+        fixed = fixed_values(case, hypothesis, trace)
+        people = {("person", person) for person in untyped if fixed.phi.get(person) != 0}
+        urn = {("urn", "")} if people and any(map(settings.theta_at, markers)) else set()
+        shared = {("parameter", name) for name in settings.shared if name == "phi" or getattr(fixed, name) is None}
+        scales = {("parameter", name) for name in settings.shared if name in ("rho", "eta", "mu", "sigma")}
+        links.append({("trace", trace)} | people | urn | shared | scales)
+    groups = [tuple(trace for trace in case.traces if ("trace", trace) in group) for group in connected(links)]
+    return sorted(groups, key=lambda group: list(case.traces).index(group[0]))
+
+
+def _by_marker(problem: Problem, blocks: Sequence[float], totals: dict[str, float]) -> None:
+    for block, value in zip(compile_problem(problem).network.blocks, blocks, strict=True):
+        totals[block.marker] = totals.get(block.marker, 0.0) + value
+
+
+def _unexplained(maximum: Maximum) -> dict[str, tuple[str, ...]]:
+    network = compile_problem(maximum.problem).network
+    typed_shapes = network.shapes.loads(maximum.values)[1][0]
+    found: dict[str, set[str]] = {}
+    for block, value in zip(network.blocks, maximum.blocks, strict=True):
+        for cell in (cell for cells in block.cells for cell in cells) if value == -math.inf else ():
+            if typed_shapes[cell.index] == 0 and any(reading.kind is not Kind.BELOW for reading in cell.readings):
+                found.setdefault(block.marker, set()).add(cell.place.name)
+    return {marker: tuple(sorted(alleles, key=allele_order)) for marker, alleles in found.items()}
+
+
+def _statuses(original: Problem, maximum: Maximum) -> np.ndarray:
+    """As `reported`."""
+    settings, coordinates = original.case.settings, compile_problem(original).coordinates
+    values, jacobian = coordinates.with_jacobian(np.linspace(0.3, 0.6, coordinates.size))
+    moves = np.abs(reported(values + 1e-30j * jacobian).imag * 1e30) > 1e-9 * reported(values)
+    status = np.where(moves.any(axis=0), "estimated", "fixed").astype(object)
+    for name, on in (
+        ("xi", settings.back_stutter),
+        ("xi_forward", settings.forward_stutter),
+        ("beta", settings.degradation),
+    ):
+        if not on:
+            status[:, NAMES.index(name)] = "off"
+    for name in ("xi", "xi_forward") if settings.calibration else ():
+        given = [getattr(original.hypothesis.fixed.get(trace), name, None) is not None for trace in original.traces]
+        status[(status[:, NAMES.index(name)] == "fixed") & ~np.array(given), NAMES.index(name)] = "calibrated"
+    reached = compile_problem(maximum.problem).coordinates.list
+    tied = [index for pair in maximum.snapped.ties for index in pair]
+    for word, indices in (("tied", tied), ("on bound", maximum.snapped.on_bound)):
+        for coordinate in (reached[index] for index in indices):
+            names = ("sigma", "rho") if coordinate.name == "sigma" else (coordinate.name,)
+            columns = [len(NAMES) + coordinate.person] if coordinate.name == "phi" else [NAMES.index(n) for n in names]
+            status[np.ix_(coordinate.traces, columns)] = word
+    shares = status[:, len(NAMES) :]
+    shares[(shares == "estimated") & (maximum.values[:, PHI] == 0)] = "on bound"
+    return status
+
+
+def _parameters(row: np.ndarray, people: Sequence[str]) -> TraceParameters:
+    numbers = [None if math.isnan(number) else number for number in row.tolist()]
+    return TraceParameters(*numbers[: len(NAMES)], phi=dict(zip(people, numbers[len(NAMES) :], strict=True)))  # type: ignore[misc,arg-type]
+
+
+def _as_given(case: Case, hypothesis: Hypothesis, trace: str, parameters: TraceParameters) -> TraceParameters:
+    """Fixed values without the rounding of a trip through logarithms."""
+    fixed = fixed_values(case, hypothesis, trace)
+    return replace(parameters, **{name: getattr(fixed, name) for name in NAMES if getattr(fixed, name) is not None})
+
+
+def _free_parameters(status: dict[str, str]) -> int:
+    free = [name for name, word in status.items() if word in ("estimated", "tied", "on bound")]
+    shares = sum(name.startswith("phi.") for name in free)
+    return len({"mu", "sigma", "xi", "xi_forward", "beta"}.intersection(free)) + max(shares - 1, 0)
+
+
+def _warnings(case: Case, fit: Fit) -> list[str]:
+    name, lab, found = fit.hypothesis.name, case.settings.calibration, []
+    for marker, alleles in fit.impossible_markers.items():
+        peaks = (
+            f"the peak at allele {alleles[0]}" if len(alleles) == 1 else f"the peaks at alleles {', '.join(alleles)}"
+        )
+        found.append(f"{name} has likelihood 0: at {marker} its contributors cannot explain {peaks}.")
+    if not fit.converged:
+        found.append(f"{name}: the fit did not converge, so its likelihood may be too low.")
+    for trace, status in fit.status.items() if not fit.impossible_markers else ():
+        estimates, where = fit.parameters[trace].flat(), f"{name}, trace {trace}"
+        peak_count = sum(len(peaks) for m in case.markers for peaks in case.traces[trace].observed(m).values())
+        if "estimated" in status.values() and not peak_count:
+            found.append(f"{where}: there is no peak, so the data do not determine the estimates.")
+            continue
+        if status["sigma"] == "estimated" and not lab and peak_count < 2 * (free := _free_parameters(status)):
+            found.append(
+                f"{where}: {free} parameters are estimated from only {peak_count} peaks. The likelihood may then be "
+                "higher near a sigma of 0, where the heights are matched by chance: fix sigma at a typical value."
+            )
+        for parameter in (parameter for parameter, word in status.items() if word == "on bound"):
+            if parameter == "sigma" and lab and (estimates["sigma"] or 0) < 1:
+                continue  # the calibrated variance is then all there is
+            if parameter in LIMITS:
+                found.append(
+                    f"{where}: {parameter} is at its limit, {estimates[parameter]:.3g}. The peaks are too few to "
+                    f"determine it, and the likelihood depends on that limit: fix {parameter} at a typical value."
+                )
+            elif parameter.startswith("phi."):
+                held = lab and lab.least_contribution and parameter[4:] in fit.hypothesis.known
+                end = "held at the calibration's least contribution" if held else "estimated as 0"
+                found.append(f"{where}: the share of {parameter[4:]} is {end}.")
+        if status["beta"] == "estimated" and (estimates["beta"] or 0) > 1:
+            found.append(f"{where}: beta is {estimates['beta']:.3f}, above 1, so there is no sign of degradation.")
+    return found
+
+
+def fit(
+    case: Case,
+    hypothesis: Hypothesis | str,
+    *,
+    presence_only: bool = False,
+    start: Values | None = None,
+    runner: Runner | None = None,
+) -> Fit:
+    """Maximises the likelihood over the parameters that the hypothesis does not fix.
+
+    With `presence_only` the likelihood is that of which peaks are there, at the parameters fitted to the heights.
+    With `start`, the `values` of another fit, it climbs only from there and makes no search for higher maxima.
+    """
+    case, (hypothesis,) = case.admit(hypothesis)
+    runner, order = runner or Runner(), list(case.traces)
+    refuse_hopeless(case, hypothesis, runner)
+    problems = [Problem.of(case, hypothesis, traces) for traces in independent_traces(case, hypothesis)]
+    freedom = sum(problem.prepared(runner).coordinates.degrees_of_freedom for problem in problems)
+    values = np.empty((len(order), FIRST_SHARE + len(hypothesis.people)))
+    errors = np.empty((len(order), len(NAMES) + len(hypothesis.people)))
+    status = np.empty(errors.shape, object)
+    totals: dict[str, float] = {}
+    impossible: dict[str, tuple[str, ...]] = {}
+    converged = True
+    for problem in problems:
+        rows = [order.index(trace) for trace in problem.traces]
+        maximum = maximise(problem, runner, None if start is None else start[rows])
+        values[rows], errors[rows], status[rows] = maximum.values, standard_errors(maximum), _statuses(problem, maximum)
+        impossible |= _unexplained(maximum)
+        converged &= maximum.converged
+        if presence_only:
+            presence = replace(maximum.problem, presence_only=True)
+            _by_marker(presence, full_pass(presence, maximum.values, runner).blocks, totals)
+        else:
+            _by_marker(maximum.problem, maximum.blocks, totals)
+    ranks = exchange_order(Problem.of(case, hypothesis), values)
+    for table in (values, errors, status):
+        table[:, -len(ranks) :] = table[:, -len(ranks) :][:, ranks]
+    undefined = bool(impossible) and freedom > 0
+    estimates = np.where((status == "estimated") & undefined, np.nan, reported(values))
+    errors[(status != "estimated") & (status != "tied")] = np.nan
+    people = hypothesis.people
+    parameters = {t: _as_given(case, hypothesis, t, _parameters(estimates[row], people)) for row, t in enumerate(order)}
+    result = Fit(
+        hypothesis=hypothesis,
+        log_likelihood=math.fsum(totals.values()),
+        markers={m: None if undefined and m not in impossible else totals[m] for m in case.markers},
+        converged=converged,
+        impossible_markers={marker: impossible[marker] for marker in case.markers if marker in impossible},
+        parameters=parameters,
+        standard_errors={trace: _parameters(errors[row], people) for row, trace in enumerate(order)},
+        status={t: dict(zip(parameters[t].flat(), status[row].tolist(), strict=True)) for row, t in enumerate(order)},
+        degrees_of_freedom=freedom,
+        own_warnings=(),
+        values=values,
+        presence_only=presence_only,
+        case=case,
+    )
+    return replace(result, own_warnings=tuple(_warnings(case, result)))
+
+
+def fit_all(
+    case: Case, hypotheses: Sequence[Hypothesis | str], *, presence_only: bool = False, runner: Runner | None = None
+) -> list[Fit]:
+    """Several hypotheses side by side. If one is too large, none is started."""
+    runner = runner or Runner()
+    case, chosen = case.admit(*hypotheses)
+    for hypothesis in chosen:
+        refuse_hopeless(case, hypothesis, runner)
+        for traces in independent_traces(case, hypothesis):
+            Problem.of(case, hypothesis, traces).prepared(runner)
+    return runner.together([partial(fit, case, h, presence_only=presence_only, runner=runner) for h in chosen])

@@ -1,0 +1,58 @@
+"""The time and memory that a network needs, known before it is run."""
+
+from dataclasses import dataclass
+
+from ..case import Case, Hypothesis, TooLargeError
+from ..engine.propagation import Keep
+from ..execution.runner import Runner
+from ..model.network import Network
+from ..model.parameters import fixed_values
+
+MOST_UNKNOWNS = 30
+"""In one trace. Even the smallest table, of 3^k numbers, is then beyond any machine."""
+
+TABLE_BYTES = 60_000_000
+"""The shared tables and a thinned tree, where the network is large enough to fill them."""
+
+# Nominal seconds for each step, window and transition of a forward pass.
+STEP_SECONDS, WINDOW_SECONDS, TRANSITION_SECONDS = 50e-6, 22e-9, 1.1e-9
+
+
+@dataclass(frozen=True)
+class Needs:
+    what: str
+    transitions: float
+    seconds: float
+    """Of one forward pass, on one core."""
+    memory: dict[Keep, float]
+    """Of one pass, in bytes."""
+
+    def keep(self, runner: Runner) -> Keep:
+        """Stores the whole forward pass where every worker has room to, and otherwise computes parts of it twice."""
+        return Keep.EVERYTHING if self.memory[Keep.EVERYTHING] * runner.jobs <= runner.room else Keep.CHECKPOINTS
+
+
+def _describe(hypothesis: Hypothesis) -> str:
+    return f"hypothesis '{hypothesis.name}', with {hypothesis.unknowns} unknown{'s' * (hypothesis.unknowns != 1)},"
+
+
+def needs(network: Network) -> Needs:
+    costs = [block.cost for block in network.blocks]
+    transitions = sum(cost.transitions for cost in costs)
+    readings = [max(sum(len(cell.readings) for cell in cells) for cells in block.cells) for block in network.blocks]
+    windows = sum(cost.windows * count for cost, count in zip(costs, readings, strict=True))
+    seconds = STEP_SECONDS * sum(cost.steps for cost in costs) + WINDOW_SECONDS * windows
+    tables = min(TABLE_BYTES, 100 * transitions)
+    memory = {keep: tables + max((cost.memory[keep] for cost in costs), default=0) for keep in Keep}
+    return Needs(_describe(network.hypothesis), transitions, seconds + TRANSITION_SECONDS * transitions, memory)
+
+
+def refuse_hopeless(case: Case, hypothesis: Hypothesis, runner: Runner) -> None:
+    """For sizes at which even counting the tables would take long, or overflow."""
+    if hypothesis.unknowns > 10 * MOST_UNKNOWNS:
+        raise TooLargeError(f"{_describe(hypothesis)} would need over 1e+100 TB of memory. Use fewer unknowns.")
+    for trace in case.traces:
+        absent = sum(share == 0 for share in fixed_values(case, hypothesis, trace).phi.values())
+        if (unknowns := hypothesis.unknowns - absent) > MOST_UNKNOWNS:
+            states = 10.0 if case.settings.forward_stutter else 6.0 if case.settings.back_stutter else 3.0
+            runner.require(8 * states**unknowns, _describe(hypothesis))

@@ -1,0 +1,144 @@
+"""One likelihood to maximise, in a form that can be sent to a worker, and full passes over it."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property, lru_cache, partial
+
+import numpy as np
+
+from ..case import Case, Hypothesis
+from ..engine.propagation import Keep, Propagation
+from ..execution.runner import Runner
+from ..model.factors import Factors
+from ..model.network import Block, Network
+from ..model.parameters import Values, fixed_values
+from .coordinates import Coordinates
+from .needs import Needs, needs, refuse_hopeless
+from .thinned.likelihood import ThinnedLikelihood
+from .thinned.thinning import Level, thin
+
+WHOLE_TRANSITIONS = 80_000
+"""A network this small is climbed whole, with no thinning."""
+
+SHARED_SECONDS = 0.05
+"""A pass longer than this is shared between the workers, marker by marker."""
+
+THERE_AND_BACK = 4
+"""A pass with its gradient or thinning takes about this many times as long as a forward one."""
+
+
+@dataclass(frozen=True)
+class Problem:
+    case: Case
+    hypothesis: Hypothesis
+    traces: tuple[str, ...]
+    presence_only: bool = False
+
+    @classmethod
+    def of(cls, case: Case, hypothesis: Hypothesis, traces: Sequence[str] | None = None) -> "Problem":
+        """Its case keeps only what the likelihood depends on."""
+        typed = sorted({*case.typed_people, *hypothesis.typed_people})
+        case = case.derived(
+            profiles={name: case.profiles[name] for name in typed}, typed=typed, hypotheses={}, warnings=()
+        )
+        return cls(case, hypothesis, tuple(traces or case.traces))
+
+    def prepared(self, runner: Runner) -> "Compiled":
+        """Refuses what cannot fit in memory, before any table is made."""
+        refuse_hopeless(self.case, self.hypothesis, runner)
+        compiled = compile_problem(self)
+        least = Keep.CHECKPOINTS if compiled.coordinates.size else Keep.NOTHING
+        runner.require(compiled.needs.memory[least], compiled.needs.what)
+        return compiled
+
+    @cached_property
+    def classes(self) -> list[list[int]]:
+        """The people, with unknowns together where nothing in the hypothesis tells them apart."""
+        fixed = [fixed_values(self.case, self.hypothesis, trace).phi for trace in self.traces]
+        classes: dict[object, list[int]] = {}
+        for person, name in enumerate(self.hypothesis.people):
+            alike = self.hypothesis.related.get(name), tuple(shares.get(name) for shares in fixed)
+            classes.setdefault(name if name in self.hypothesis.known else alike, []).append(person)
+        return list(classes.values())
+
+
+class Compiled:
+    def __init__(self, problem: Problem) -> None:
+        self.network = Network(
+            problem.case, problem.hypothesis, traces=problem.traces, presence_only=problem.presence_only
+        )
+        self.coordinates = Coordinates(self.network)
+        self.needs: Needs = needs(self.network)
+        self.is_small = self.needs.transitions <= WHOLE_TRANSITIONS
+
+    @cached_property
+    def whole(self) -> ThinnedLikelihood | None:
+        """Every transition that is possible, as a thinned tree. None where the hypothesis is impossible."""
+        values = self.coordinates.values(np.full(self.coordinates.size, 0.5))
+        factors, levels = Factors(self.network, values), []
+
+        def possible(block: Block, time: int) -> np.ndarray:
+            return np.where(factors.log_factor(block, time) > -np.inf, 0.0, -np.inf)
+
+        for block in self.network.blocks:
+            propagation = Propagation(block.chain, partial(possible, block))
+            if propagation.log_likelihood == -math.inf:
+                return None
+            levels.append(thin(propagation, math.inf))
+        return ThinnedLikelihood(self.network, levels, values)
+
+
+compile_problem = lru_cache(maxsize=12)(Compiled)
+
+
+@dataclass(frozen=True)
+class Pass:
+    """What a full pass found, block by block. Where a block is impossible it has no gradient and no levels."""
+
+    blocks: list[float]
+    gradients: list[Values]
+    levels: list[list[Level]]
+
+    @property
+    def log_likelihood(self) -> float:
+        return math.fsum(self.blocks)
+
+    @property
+    def gradient(self) -> Values:
+        return np.sum(self.gradients, axis=0)
+
+
+def pass_over(problem: Problem, values: Values, keep: Keep, gradient: bool, width: int, blocks: range) -> Pass:
+    network = compile_problem(problem).network
+    factors, result = Factors(network, values), Pass([], [], [])
+    for block in (network.blocks[index] for index in blocks):
+        propagation = factors.propagate(block, keep)
+        result.blocks.append(propagation.log_likelihood)
+        if gradient and propagation.log_likelihood > -math.inf:
+            result.gradients.append(factors.gradient(block, propagation.posteriors()))
+        if width and propagation.log_likelihood > -math.inf:
+            result.levels.append(thin(propagation, width))
+        del propagation  # or it would still be held while the next is made
+    return result
+
+
+def full_pass(problem: Problem, values: Values, runner: Runner, *, gradient: bool = False, width: int = 0) -> Pass:
+    """The exact likelihood; on request its gradient, and the chains thinned to `width` transitions a step."""
+    compiled = compile_problem(problem)
+    keep = compiled.needs.keep(runner) if gradient or width else Keep.NOTHING
+    work, count = partial(pass_over, problem, values, keep, gradient, width), len(compiled.network.blocks)
+    if compiled.needs.seconds * (1 if keep is Keep.NOTHING else THERE_AND_BACK) < SHARED_SECONDS:
+        return work(range(count))
+    size = 1 if compiled.needs.seconds > 1 else math.ceil(count / (2 * runner.jobs))
+    parts = runner.map(
+        work,
+        [range(start, min(start + size, count)) for start in range(0, count, size)],
+        what=f"{problem.hypothesis.name}: markers",
+        memory=compiled.needs.memory[keep],
+    )
+    return Pass(
+        [block for part in parts for block in part.blocks],
+        [block for part in parts for block in part.gradients],
+        [block for part in parts for block in part.levels],
+    )

@@ -1,0 +1,1 @@
+"""Who may carry what: frequencies, theta's urn and families."""

@@ -1,0 +1,1 @@
+"""What the genes give: the peak models."""

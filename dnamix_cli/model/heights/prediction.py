@@ -1,0 +1,186 @@
+"""The distribution of a peak's height for prediction, window by window. Diagnostics and simulation know no other.
+
+It is a mixture of the emission model's gamma distributions. In the paper's model there is one, Gamma(lambda, eta);
+where lambda is 0 there is instead a drop-in with probability p * q_a, whose height is C + Exponential(rate).
+"""
+
+import math
+from collections.abc import Callable, Sequence
+from functools import cached_property, reduce
+from typing import NamedTuple
+
+import numpy as np
+from scipy.optimize import brentq
+
+from ...engine.algebra import log_sum
+from ..factors import Factors
+from ..genetics.positions import Route
+from ..network import Block, Cell
+from . import gamma
+from .emission import Calibrated
+from .readings import Reading
+
+BIN_WIDTH = 0.02
+"""In sqrt(shape), whose spread within one gamma distribution is 0.5, and in log(scale)."""
+NEGLIGIBLE = 1e-14
+"""A window with less weight than this is left out of a mixture's quantiles."""
+
+
+def log_reading(factors: Factors, block: Block, time: int, cell: Cell, reading: Reading) -> np.ndarray:
+    """[window]: one reading's part of `Factors.log_factor`."""
+    forms = factors.forms(block, time, cell)
+    return factors.network.emission.log_factor(reading, forms, factors.rho(cell), factors.eta(cell))
+
+
+def stray_chance(factors: Factors, block: Block, time: int, cell: Cell, reading: Reading | None) -> np.ndarray:
+    """[window]: the probability that a peak is, or under a calibration includes, a drop-in."""
+    emission, forms = factors.network.emission, factors.forms(block, time, cell)
+    if reading is None or not isinstance(emission, Calibrated):
+        return (forms[0] == 0).astype(float)
+    clean, stray = emission.log_terms(reading, forms, factors.rho(cell), factors.eta(cell))
+    return np.exp(stray - np.logaddexp(clean, stray))
+
+
+def _log_difference(larger: np.ndarray, smaller: np.ndarray) -> np.ndarray:
+    with np.errstate(divide="ignore"):
+        return larger + np.log(-np.expm1(np.minimum(smaller - larger, 0.0)))
+
+
+class _Part:
+    """One gamma distribution for each window that has any, with its tails at the threshold."""
+
+    def __init__(self, weight: float, shape: np.ndarray, scale: np.ndarray, threshold: float) -> None:
+        self.weight, self.shape, self.scale, self._threshold = weight, shape, scale, threshold
+
+    @cached_property
+    def log_absent(self) -> np.ndarray:
+        return gamma.log_below(self.shape, self._threshold / self.scale)
+
+    @cached_property
+    def log_present(self) -> np.ndarray:
+        # The complement loses nothing unless it is small, and costs far less.
+        result = _log_difference(np.zeros(len(self.shape)), self.log_absent)
+        small = np.flatnonzero(result < math.log(1e-3))
+        result[small] = gamma.log_above(self.shape[small], self._threshold / self.scale[small])
+        return result
+
+    def log_split(self, level: float) -> np.ndarray:
+        """[from the threshold up to the level | from there on, window]"""
+        above = gamma.log_above(self.shape, level / self.scale)
+        lower, low = _log_difference(self.log_present, above), np.flatnonzero(above > math.log(0.999))
+        lower[low] = _log_difference(gamma.log_below(self.shape[low], level / self.scale[low]), self.log_absent[low])
+        return np.array([lower, above])
+
+
+class _Mixture(NamedTuple):
+    """Gamma distributions given that they reach the threshold."""
+
+    weight: np.ndarray
+    shape: np.ndarray
+    scale: np.ndarray
+    log_present: np.ndarray
+
+    def mean_of(self, function: Callable[[np.ndarray, np.ndarray], np.ndarray], level: float) -> float:
+        return float(self.weight @ np.exp(function(self.shape, level / self.scale) - self.log_present))
+
+    def merged(self, threshold: float) -> "_Mixture":
+        keys = np.floor(np.sqrt(self.shape) / BIN_WIDTH) * 2**20 + np.floor(np.log(self.scale) / BIN_WIDTH)
+        _, bins = np.unique(keys, return_inverse=True)
+        weight = np.bincount(bins, self.weight)
+        shape, scale = (np.bincount(bins, self.weight * values) / weight for values in (self.shape, self.scale))
+        return _Mixture(weight, shape, scale, gamma.log_above(shape, threshold / scale))
+
+
+class Heights:
+    """One cell of a predictive network. Each array is [window], and each level is at least the threshold."""
+
+    def __init__(self, factors: Factors, block: Block, time: int, cell: Cell) -> None:
+        network, where, forms = factors.network, block.positions, factors.forms(block, time, cell)
+        self.threshold = float(network.traces[cell.trace].threshold[block.marker])
+        self.mean = forms[0] * factors.eta(cell)
+        """Without drop-in, and whether or not it reaches the threshold. It is additive over the contributors."""
+        probability, self._rate = network.case.settings.drop_in_at(block.marker)
+        own = (where.frequencies[allele] for allele, route in cell.place.sources.items() if route is Route.OWN)
+        self._drop_in = probability * sum(own)
+        self._log_drop_in = math.log(self._drop_in) if self._drop_in else -math.inf
+        if isinstance(network.emission, Calibrated) and (lab := network.case.settings.calibration):
+            self._amplified, stray = np.ones(len(self.mean), bool), lab.markers[block.marker].drop_in
+            parts: Sequence = network.emission.components(stray, forms, factors.rho(cell), factors.eta(cell))
+        else:
+            self._amplified = forms[0] > 0
+            parts = [(1.0, forms[0][self._amplified], factors.eta(cell))]
+        self._parts = [
+            _Part(weight, shape, np.broadcast_to(scale, shape.shape), self.threshold)
+            for weight, shape, scale in parts
+            if weight > 0
+        ]
+
+    def _mixed(self, logs: Sequence[np.ndarray], where_empty: float) -> np.ndarray:
+        result = np.full(len(self.mean), where_empty)
+        terms = (log + math.log(part.weight) for log, part in zip(logs, self._parts, strict=True))
+        result[self._amplified] = reduce(np.logaddexp, terms)
+        return result
+
+    @cached_property
+    def log_absent(self) -> np.ndarray:
+        """log P(Z < C)"""
+        return self._mixed([part.log_absent for part in self._parts], math.log1p(-self._drop_in))
+
+    @cached_property
+    def log_present(self) -> np.ndarray:
+        """log P(Z >= C)"""
+        return self._mixed([part.log_present for part in self._parts], self._log_drop_in)
+
+    def log_split(self, level: float) -> tuple[np.ndarray, np.ndarray]:
+        """log P(C <= Z < level) and log P(Z >= level), each accurate however small it is."""
+        if (excess := self._rate * (level - self.threshold)) <= 0:
+            return np.full(len(self.mean), -np.inf), self.log_present
+        lower, above = zip(*(part.log_split(level) for part in self._parts), strict=True)
+        log_stray = self._log_drop_in
+        return self._mixed(lower, log_stray + math.log(-math.expm1(-excess))), self._mixed(above, log_stray - excess)
+
+    def quantiles(self, log_weights: np.ndarray, probabilities: Sequence[float]) -> tuple[float, ...] | None:
+        """Of the height given a peak, where the windows have these weights. None where no peak is possible.
+
+        The distribution function is inverted with similar gamma distributions merged. One Newton step on all of them
+        then removes the error of merging.
+        """
+        log_peak = log_sum(log_weights + self.log_present)
+        if log_peak == -math.inf:
+            return None
+        stray = math.exp(log_sum(log_weights[~self._amplified]) + self._log_drop_in - log_peak)
+        logs = log_weights[self._amplified] - log_peak
+        rows = [[p.weight * np.exp(logs + p.log_present), p.shape, p.scale, p.log_present] for p in self._parts]
+        table = np.hstack(rows)
+        exact = _Mixture(*table[:, table[0] > NEGLIGIBLE])
+        merged = exact.merged(self.threshold)
+
+        def stray_above(level: float) -> float:
+            return stray * math.exp(-self._rate * (level - self.threshold))
+
+        def excess(level: float, mixture: _Mixture, probability: float) -> float:
+            return mixture.mean_of(gamma.log_above, level) + stray_above(level) - (1 - probability)
+
+        found, high = [], self.threshold + (merged.scale * (1 + merged.shape)).max(initial=0)
+        for probability in probabilities:
+            while excess(high, merged, probability) > 0:
+                high *= 2
+            level = brentq(excess, self.threshold, high, (merged, probability), rtol=1e-9)
+            if len(merged.shape) < len(exact.shape):
+                density = merged.mean_of(gamma.log_density, level) / level + self._rate * stray_above(level)
+                step = excess(level, exact, probability) / max(density, 1e-300)
+                # Between two far modes the density is nil, and any level there is as good a quantile.
+                level += step if abs(step) < 0.01 * level else 0.0
+            found.append(max(float(level), self.threshold))
+        return tuple(found)
+
+    def draw(self, windows: np.ndarray, generator: np.random.Generator) -> np.ndarray:
+        """A height for each of the given windows. One under the threshold is no peak."""
+        luck = generator.random(len(windows))
+        heights = (self.threshold + generator.exponential(1 / self._rate, len(windows))) * (luck < self._drop_in)
+        chosen = np.searchsorted(np.cumsum([part.weight for part in self._parts[:-1]]), luck, side="right")
+        places = (self._amplified.cumsum() - 1)[windows]
+        for index, part in enumerate(self._parts):
+            these = self._amplified[windows] & (chosen == index)
+            heights[these] = generator.gamma(part.shape[places[these]], part.scale[places[these]])
+        return heights

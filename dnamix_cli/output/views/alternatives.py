@@ -1,0 +1,162 @@
+"""The integrated LR, and the table of LRs by population and relative, as additions to the view of `lr`."""
+
+from dataclasses import replace
+from typing import Any
+
+from ...analysis.evidence.alternatives import Alternative, Alternatives
+from ...analysis.evidence.integrated import LN10, Integral, IntegratedRatio
+from ...case import Case
+from ...inference.integral.priors import LOG_UNIFORM
+from ..view import Cell, Table, View
+from .fits import contributors_text, decimals, fit_payload, lr_text, lr_view
+
+
+def _priors(result: IntegratedRatio) -> dict[str, dict[str, Any]]:
+    """Those of the parameters that either hypothesis estimates."""
+    priors: dict[str, dict[str, Any]] = {
+        name: {"distribution": "log-uniform" if name in LOG_UNIFORM else "uniform", "low": low, "high": high}
+        for name, (low, high) in result.settings.priors.ranges.items()
+    }
+    priors["phi"] = {"distribution": "uniform on the simplex", "low": 0.0, "high": 1.0}
+    return {name: prior for name, prior in priors.items() if name in result.estimated}
+
+
+def _integrals(result: IntegratedRatio) -> dict[str, Integral]:
+    return {result.maximised.hp.hypothesis.name: result.hp, result.maximised.hd.hypothesis.name: result.hd}
+
+
+def _numbers(row: Alternative) -> dict[str, float]:
+    if (result := row.integrated) is None:
+        return {"log10_lr": row.log10_lr}
+    return {
+        "log10_lr": result.log10_lr,
+        "log10_lr_error": result.error,
+        "conservative_log10_lr": result.conservative_log10_lr,
+        "conservative_log10_lr_error": result.conservative_error,
+        "maximum_log10_lr": result.maximised.log10_lr,
+    }
+
+
+def _reported(row: Alternative) -> dict[str, Any]:
+    if (result := row.integrated) is None:
+        return {}
+    return {
+        "reported_log10_lr": result.reported_log10_lr,
+        "reported_log10_lr_error": result.reported_error,
+        "reported_method": result.reported_method,
+    }
+
+
+def _integration_payload(result: IntegratedRatio) -> dict[str, Any]:
+    integrals = {
+        name: {
+            "log_likelihood": integral.log_likelihood,
+            "error": integral.error,
+            "effective_samples": integral.effective_samples,
+            "modes": integral.modes,
+        }
+        for name, integral in _integrals(result).items()
+    }
+    settings = result.settings
+    return {
+        "samples": settings.samples,
+        "quantile": settings.quantile,
+        "priors": _priors(result),
+        "hypotheses": integrals,
+    }
+
+
+def _integration_tables(case: Case, result: IntegratedRatio) -> list[Table | str]:
+    settings, integrals = result.settings, _integrals(result)
+    quantile = f"{100 * settings.quantile:g}% quantile"
+    lower = quantile if result.reported_method == "quantile" else "integrated"
+    methods = [
+        ("integrated", result.log10_lr, result.error),
+        (quantile, result.conservative_log10_lr, result.conservative_error),
+        (f"conservative (the lower: {lower})", result.reported_log10_lr, result.reported_error),
+        ("maximum likelihood", result.maximised.log10_lr, None),
+    ]
+    rows = [
+        (
+            name,
+            decimals(one.log_likelihood / LN10),
+            decimals(one.error / LN10),
+            decimals(one.effective_samples, 0),
+            one.modes,
+        )
+        for name, one in integrals.items()
+    ]
+    lab = case.settings.calibration
+    floored = lab and lab.least_contribution and "phi" in result.estimated
+    return [
+        Table(
+            f"Likelihood ratio of {' against '.join(integrals)}: {case.name}",
+            ("method", "LR", "log10 LR", "numerical error"),
+            [(method, lr_text(value), decimals(value, 2), decimals(error)) for method, value, error in methods],
+            f"The error is one standard error of log10 LR, from {settings.samples} samples with seed {settings.seed}.",
+        ),
+        Table("Integrals", ("hypothesis", "log10 L", "error", "effective samples", "modes"), rows),
+        Table(
+            "Priors",
+            ("parameter", "distribution", "from", "to"),
+            [(name, *prior.values()) for name, prior in _priors(result).items()],
+            "A known person's share is kept above the calibration's least contribution." if floored else "",
+        )
+        if _priors(result)
+        else "Every parameter is fixed, so there is nothing to integrate.",
+        "What follows is at the maximum likelihood: an integrated LR is not a product over the markers.",
+    ]
+
+
+def _integrated_cells(result: IntegratedRatio) -> tuple[Cell, ...]:
+    conservative = decimals(result.reported_log10_lr, 2), decimals(result.reported_error, 3), result.reported_method
+    return decimals(result.error, 3), *conservative, decimals(result.maximised.log10_lr, 2)
+
+
+def _alternatives_table(case: Case, result: Alternatives) -> Table:
+    extra = ("error", "conservative", "error", "which is", "maximum likelihood") if result.rows[0].integrated else ()
+    rows: list[tuple[Cell, ...]] = [
+        (
+            row.population,
+            contributors_text(row.maximised.hd.hypothesis),
+            len(row.maximised.markers),
+            lr_text(row.log10_lr),
+            decimals(row.log10_lr, 2),
+            *(_integrated_cells(row.integrated) if row.integrated else ()),
+            "lowest" * (row is result.lowest),
+        )
+        for row in result.rows
+    ]
+    hp = result.rows[0].maximised.hp.hypothesis
+    title = f"{hp.name} ({contributors_text(hp)}) against each alternative: {case.name}"
+    columns = ("population", "alternative", "markers", "LR", "log10 LR", *extra, "")
+    return Table(title, columns, rows, "The tables below are of the first row: the case as it stands.")
+
+
+def alternatives_view(case: Case, result: Alternatives, *, table: bool) -> View:
+    """The top-level fields are always of the case as it stands."""
+    first = result.rows[0]
+    view = lr_view(case, first.maximised)
+    payload, blocks = {**view.payload, **_numbers(first), **_reported(first)}, list(view.blocks)
+    if first.integrated:
+        payload |= {"method": "integrated", "integration": _integration_payload(first.integrated)}
+        blocks[:1] = _integration_tables(case, first.integrated)
+    if table:
+        payload["person"] = result.person
+        payload["alternatives"] = [
+            {
+                "population": row.population,
+                "relative": row.relative,
+                **_numbers(row),
+                **_reported(row),
+                "markers": row.maximised.markers,
+                "hp": fit_payload(row.maximised.hp),
+                "hd": fit_payload(row.maximised.hd),
+                **({"integration": _integration_payload(row.integrated)} if row.integrated else {}),
+            }
+            for row in result.rows
+        ]
+        blocks.insert(0, _alternatives_table(case, result))
+    rows = [(row.population, row.relative, *_numbers(row).values(), *_reported(row).values()) for row in result.rows]
+    csv = Table("", ("population", "relative", *_numbers(first), *_reported(first)), rows)
+    return replace(view, payload=payload, blocks=blocks, csv=csv, warnings=result.warnings)

@@ -1,0 +1,79 @@
+"""The comparison of models as JSON and as tables."""
+
+from typing import Any
+
+from ...analysis.evidence.contributors import OPTIONS, Contributors, Model, options_text
+from ...case import Case
+from ..view import Cell, Table, View
+from .fits import contributors_text, decimals, estimates_table, fit_payload
+
+PLAUSIBLE = 10
+COLUMNS = ("contributors", *OPTIONS, "log_likelihood", "degrees_of_freedom", "aic", "bic", "log10_lr", "converged")
+
+
+def _row(model: Model) -> dict[str, Any]:
+    fit = model.fit
+    numbers = fit.log_likelihood, fit.degrees_of_freedom, model.aic, model.bic, model.log10_lr, fit.converged
+    return dict(zip(COLUMNS, (model.contributors, *model.options.values(), *numbers), strict=True))
+
+
+def _remark(model: Model) -> str:
+    if model.fit.impossible_markers:
+        return "impossible"
+    if not model.fit.converged:
+        return "not converged"
+    shares = zip(*(parameters.phi.values() for parameters in model.fit.parameters.values()), strict=True)
+    return "a share is 0" if any(all((share or 0) < 1e-9 for share in person) for person in shares) else ""
+
+
+def contributors_view(case: Case, result: Contributors) -> View:
+    best, name = result.best_by(result.criterion), result.models[0].fit.hypothesis.name
+    by_aic, by_bic = result.best_by("aic"), result.best_by("bic")
+    rows: list[tuple[Cell, ...]] = [
+        (
+            options_text(model.options),
+            model.contributors,
+            decimals(model.fit.log_likelihood, 2),
+            model.fit.degrees_of_freedom,
+            decimals(model.aic - by_aic.aic, 2),
+            decimals(model.bic - by_bic.bic, 2),
+            *[decimals(model.log10_lr, 2)] * bool(result.pair),
+            ", ".join(filter(None, ("best" * (model is best), _remark(model)))),
+        )
+        for model in result.models
+    ]
+    columns = ("options", "people", "ln L", "parameters", "AIC - least", "BIC - least")
+    note = f"The case's own options come first. BIC counts {result.peaks} peaks."
+    if result.pair:
+        note += f" The LR is of {' against '.join(result.pair)}, each with that number of people."
+    summary = f"By {result.criterion.upper()}, the number of contributors is {result.best}"
+    summary += f": {contributors_text(best.fit.hypothesis)}."
+    close = [m.log10_lr for m in result.models if min(m.aic - by_aic.aic, m.bic - by_bic.bic) <= PLAUSIBLE]
+    lrs = [value for value in close if value is not None]
+    if len(lrs) > 1:
+        summary += f"\nAmong the models within {PLAUSIBLE} of the least AIC or BIC, "
+        summary += f"log10 LR runs from {min(lrs):.2f} to {max(lrs):.2f}."
+    return View(
+        payload={
+            "case": case.name,
+            "hypothesis": name,
+            **dict(zip(("hp", "hd"), result.pair or (None, None), strict=True)),
+            "criterion": result.criterion,
+            "best": result.best,
+            "best_options": best.options,
+            "best_by": {"aic": by_aic.contributors, "bic": by_bic.contributors},
+            "best_with_own_options": None
+            if (own := result.best_by(result.criterion, own_options=True)).fit.impossible_markers
+            else own.contributors,
+            "peaks": result.peaks,
+            "models": [{**_row(model), "fit": fit_payload(model.fit)} for model in result.models],
+        },
+        blocks=[
+            summary,
+            Table(f"Models under {name}: {case.name}", (*columns, *["log10 LR"] * bool(result.pair), ""), rows, note),
+            estimates_table(best.fit),
+        ],
+        csv=Table("", (*COLUMNS, "best"), [(*_row(model).values(), model is best) for model in result.models]),
+        warnings=result.warnings,
+        cautions=result.cautions,
+    )

@@ -1,0 +1,1 @@
+"""Files that dnamix or another program reads again."""

@@ -1,0 +1,145 @@
+"""A case as a case file that needs no other file."""
+
+import re
+from collections.abc import Collection, Mapping
+from typing import Any
+
+import yaml
+
+from ...case.case import Case
+from ...case.hypotheses import Hypothesis
+from ...case.kit import Kit
+from ...case.traces import Trace
+from ..views.calibration import calibration_document
+
+
+def case_document(case: Case) -> dict[str, Any]:
+    """Plain dicts, lists, text and numbers, from which `parse_case` builds an equal case."""
+    markers = case.markers
+    document = {
+        "name": case.name,
+        "frequencies": _table(case.frequencies),
+        "kit": case.kit and _kit(case.kit),
+        "profiles": {name: {m: list(g) for m, g in profile.items()} for name, profile in case.profiles.items()},
+        "traces": {name: _trace(trace, markers) for name, trace in case.traces.items()},
+        "model": _model(case, markers),
+        "typed": list(case.typed),
+        "hypotheses": {name: _hypothesis(hypothesis) for name, hypothesis in case.hypotheses.items()},
+    }
+    return _given(document)
+
+
+def _given(entries: Mapping[str, Any]) -> dict[str, Any]:
+    return {key: value for key, value in entries.items() if value is not None and value not in ({}, [])}
+
+
+def _numbers(row: Mapping[str, float]) -> dict[str, float]:
+    return {key: float(value) for key, value in row.items()}
+
+
+def _table(table: Mapping[str, Mapping[str, float]]) -> dict[str, dict[str, float]]:
+    return {marker: _numbers(row) for marker, row in table.items()}
+
+
+def _by_marker(values: Mapping[str, float], markers: Collection[str], default: float | None = None) -> Any:
+    """One number, where reading it gives this very map again."""
+    distinct = set(values.values())
+    if len(distinct) == 1 and set(values) == set(markers) and default not in distinct:
+        return float(distinct.pop())
+    return _numbers(values)
+
+
+def _kit(kit: Kit) -> dict[str, Any]:
+    markers = {name: _given(vars(marker) | {"sizes": _numbers(marker.sizes)}) for name, marker in kit.markers.items()}
+    return {"name": kit.name, "markers": markers}
+
+
+def _trace(trace: Trace, analysed: Collection[str]) -> dict[str, Any]:
+    typed = {marker for replicate in trace.replicates for marker in replicate.peaks}
+    entry = {
+        "threshold": _by_marker(trace.threshold, typed.union(analysed)),
+        "saturation": trace.saturation,
+        "exclude": [_given(vars(exclusion) | {"reason": exclusion.reason or None}) for exclusion in trace.exclusions],
+    }
+    replicates = {replicate.name: _table(replicate.peaks) for replicate in trace.replicates}
+    if list(replicates) == [trace.name]:
+        return _given(entry) | {"peaks": replicates[trace.name]}
+    return _given(entry) | {"replicates": replicates}
+
+
+def _model(case: Case, markers: Collection[str]) -> dict[str, Any]:
+    settings = case.settings
+    drop_in = {
+        "probability": _by_marker(settings.drop_in_probability, markers, 0.0) or 0.0,
+        "rate": _by_marker(settings.drop_in_rate, markers, 0.01) or 0.01,
+    }
+    model = {
+        "unseen_alleles": settings.unseen_alleles,
+        "back_stutter": settings.back_stutter,
+        "forward_stutter": settings.forward_stutter,
+        "degradation": settings.degradation,
+        "drop_in": None if settings.calibration else drop_in,
+        "theta": _by_marker(settings.theta, markers, 0.0) or 0.0,
+        "rare_frequency": settings.rare_frequency,
+        "minimum_frequency": settings.minimum_frequency,
+        "silent_frequency": settings.silent_frequency,
+        "shared": list(settings.shared),
+        "calibration": settings.calibration and calibration_document(settings.calibration),
+    }
+    return _given(model)
+
+
+def _hypothesis(hypothesis: Hypothesis) -> dict[str, Any]:
+    related = {
+        unknown: {"to": relation.to} | ({"as": relation.kind} if relation.kind else {"ibd": list(relation.ibd)})
+        for unknown, relation in hypothesis.related.items()
+    }
+    fixed = {
+        trace: _given(_numbers(_given(vars(values) | {"phi": None})) | {"phi": _numbers(values.phi)})
+        for trace, values in hypothesis.fixed.items()
+    }
+    return _given(
+        {"known": list(hypothesis.known), "unknowns": hypothesis.unknowns, "related": related, "fixed": fixed}
+    )
+
+
+class _Dumper(yaml.SafeDumper):
+    def ignore_aliases(self, data: Any) -> bool:
+        return True
+
+
+def _represent_text(dumper: _Dumper, text: str) -> yaml.Node:
+    """Alleles go without quotes where every YAML reader would give the same name back."""
+    if re.fullmatch(r"[1-9][0-9]{0,3}(\.[1-9])?", text):
+        return dumper.represent_scalar(f"tag:yaml.org,2002:{'float' if '.' in text else 'int'}", text)
+    return dumper.represent_scalar("tag:yaml.org,2002:str", text, style=None if text.isprintable() else '"')
+
+
+def _represent_number(dumper: _Dumper, number: float) -> yaml.Node:
+    whole = number.is_integer() and abs(number) < 1e15
+    return dumper.represent_int(int(number)) if whole else dumper.represent_float(float(number))
+
+
+_Dumper.add_representer(str, _represent_text)
+_Dumper.add_multi_representer(str, lambda dumper, text: _represent_text(dumper, str(text)))
+_Dumper.add_representer(float, _represent_number)
+_Dumper.add_multi_representer(float, _represent_number)
+
+
+def _dump(value: Any, flow: bool | None) -> str:
+    return yaml.dump(value, Dumper=_Dumper, sort_keys=False, allow_unicode=True, default_flow_style=flow, width=10**9)
+
+
+def yaml_value(value: Any) -> str:
+    """A name, a number, a list or a mapping on one line, quoted where it has to be."""
+    return _dump([value], True).strip()[1:-1]
+
+
+def yaml_comment(comment: str) -> str:
+    lines = ("".join(c if c.isprintable() else " " for c in line) for line in comment.splitlines())
+    return "".join(f"# {line}".rstrip() + "\n" for line in lines)
+
+
+def case_yaml(case: Case, comment: str = "") -> str:
+    """The text of a case file that reads as an equal case, under a comment."""
+    return yaml_comment(comment) + _dump(case_document(case), None)

@@ -1,0 +1,1 @@
+"""Case files, and the other YAML and JSON that dnamix reads."""

@@ -1,0 +1,17 @@
+"""A hypothesis as a case file states it. `case.rules` judges it."""
+
+from ...case.hypotheses import RELATIONSHIPS, Fixed, Hypothesis, Relation
+from .problems import Problems
+from .schema import HypothesisEntry
+
+
+def build_hypothesis(name: str, entry: HypothesisEntry, problems: Problems) -> Hypothesis:
+    related = {}
+    for unknown, given in entry.related.items():
+        if (given.kind is None) == (given.ibd is None):
+            message = f"it needs exactly one of 'as' ({', '.join(RELATIONSHIPS)}) and 'ibd'. Give one."
+            problems.fail(("hypotheses", name, "related", unknown), message)
+        else:
+            related[unknown] = Relation(given.to, tuple(given.ibd or ()), given.kind)
+    fixed = {trace: Fixed(**vars(values)) for trace, values in entry.fixed.items()}
+    return Hypothesis(name, tuple(entry.known), entry.unknowns, related, fixed)

@@ -1,0 +1,154 @@
+"""A case file, or the same as a dict, made into a Case."""
+
+import hashlib
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from ...case.case import Case
+from ...case.markers import marker_order
+from ...case.rules import checked
+from ...errors import InputError
+from ..cells import folded, is_sex_linked, listed
+from ..labfiles.contents import Sample
+from ..limits import CASE_FILE_BYTES
+from ..source import decode, read_bytes
+from .checks import check_profiles, check_traces
+from .data import CaseData
+from .hypotheses import build_hypothesis
+from .problems import Problems, Refusal
+from .schema import REQUIRED, CaseFile
+from .settings import Markers, build_settings, build_trace
+from .short_names import ShortNames
+from .validation import validate
+from .yaml_text import as_text, load_yaml
+
+
+@dataclass(frozen=True)
+class Findings:
+    """Every problem in a case file. `case` is None exactly where there are errors."""
+
+    case: Case | None
+    errors: tuple[str, ...]
+    warnings: tuple[str, ...]
+
+
+def read_case(path: str | os.PathLike[str]) -> Case:
+    """The case in a YAML or JSON file. InputError lists what is wrong with it."""
+    problems = Problems(str(path))
+    if (case := _read(Path(path), problems)) is None:
+        raise problems.refusal()
+    return case
+
+
+def parse_case(document: Mapping[str, Any], *, folder: Path | None = None) -> Case:
+    """The case in a dict with the keys of a case file. Paths start from `folder`, or the working directory."""
+    problems = Problems("the case")
+    if (case := _build(as_text(document, problems), "case", CaseData(Path(folder or ""), problems))) is None:
+        raise problems.refusal()
+    return case
+
+
+def parse_case_text(text: str, path: Path) -> Case:
+    """The case that this text would be, if it were written to `path`."""
+    problems = Problems(str(path))
+    if (case := _build(load_yaml(text, problems), path.stem, CaseData(path.parent, problems))) is None:
+        raise problems.refusal()
+    return case
+
+
+def check_case(path: str | os.PathLike[str]) -> Findings:
+    problems = Problems(str(path))
+    try:
+        case = _read(Path(path), problems)
+    except Refusal:
+        case = None
+    except InputError as error:
+        case = None
+        problems.errors.append(str(error))
+    return Findings(case, tuple(problems.errors), tuple(dict.fromkeys(problems.warnings)))
+
+
+def _read(path: Path, problems: Problems) -> Case | None:
+    content = read_bytes(path, CASE_FILE_BYTES)
+    if content.startswith(b"PK\x03\x04"):
+        raise InputError(f"{path}: this is a workbook, not a case file. `dnamix init` writes a case file from it.")
+    text, warnings = decode(content, path)
+    problems.warn(*warnings)
+    data = CaseData(path.parent, problems)
+    data.sources[os.path.realpath(path)] = hashlib.sha256(content).hexdigest()
+    return _build(load_yaml(text, problems), path.stem, data)
+
+
+def _build(document: Any, name: str, data: CaseData) -> Case | None:
+    problems = data.problems
+    if not isinstance(document, dict):
+        cure = "`dnamix init` writes one from laboratory files."
+        raise InputError(f"{problems.label}: this is not a case file, with keys such as 'traces:'. {cure}")
+    if (entry := validate(CaseFile, document, problems)) is None:
+        return None
+    if any(key not in CaseFile.model_fields for key in document):
+        # The stray key may be any section that is missing, misspelt.
+        problems.broken.update((key,) for key in CaseFile.model_fields if key not in document)
+    for key in REQUIRED:
+        if not getattr(entry, key) and problems.sound(key):
+            problems.fail((key,), f"the case has no {key}. Add them; `dnamix init --example` writes an example.")
+    case = _assemble(entry, entry.name or name, data)
+    if problems.errors:
+        return None
+    return case.derived(warnings=tuple(dict.fromkeys(problems.warnings)), sources=data.sources)
+
+
+def _analysed(
+    entry: CaseFile, samples: Mapping[str, Mapping[str, Sample]], tabled: Mapping[str, Any], names: ShortNames
+) -> list[str]:
+    markers = set()
+    for name, replicates in samples.items():
+        excluded = {
+            names.written(e.marker) for e in entry.traces[name].exclude if e.allele is None and folded(e.marker)
+        }
+        markers |= {marker for sample in replicates.values() for marker in sample.peaks or {}} - excluded
+    return sorted(markers & tabled.keys(), key=marker_order)
+
+
+def _assemble(entry: CaseFile, name: str, data: CaseData) -> Case:
+    problems = data.problems
+    table = data.frequencies(entry)
+    kit = data.kit(entry)
+    named = set(entry.typed)
+    for hypothesis in entry.hypotheses.values():
+        named.update(hypothesis.known, (relation.to for relation in hypothesis.related.values()))
+    people = data.profiles(entry, named)
+    samples = {}
+    for trace, given in entry.traces.items():
+        with problems.at("traces", trace):
+            samples[trace] = data.replicates(trace, given)
+    runs = [sample for found in samples.values() for sample in found.values()]
+    names = ShortNames(table, kit, [*runs, *(people[person][0] for person in named & people.keys())])
+    table, kit = names.table("The frequencies", table), names.kit(kit)
+    samples = {t: {run: names.trace(f"Trace {t}", s) for run, s in found.items()} for t, found in samples.items()}
+    people = {p: names.person(f"Profile {p}", *found, quiet=p not in named) for p, found in people.items()}
+    problems.warn(*names.warnings)
+    frequencies = {marker: row for marker, row in table.items() if not is_sex_linked(marker)}
+    known = {marker for trace in samples.values() for sample in trace.values() for marker in sample.peaks or {}}
+    known.update(table, kit.markers if kit else ())
+    markers = Markers(_analysed(entry, samples, frequencies, names), known, kit, problems, names.written)
+    traces = {trace: build_trace(trace, entry.traces[trace], found, markers) for trace, found in samples.items()}
+    settings = replace(build_settings(entry.model, markers), calibration=data.calibration(entry, kit))
+    if settings.calibration:
+        if entry.model and entry.model.drop_in:
+            problems.warn("model.drop_in has no effect: the calibration has its own.")
+        settings = replace(settings, drop_in_probability={}, drop_in_rate={})
+    hypotheses = {label: build_hypothesis(label, given, problems) for label, given in entry.hypotheses.items()}
+    profiles = {person: profile for person, (_, profile) in people.items()}
+    case = checked(Case.draft(name, table, profiles, traces, hypotheses, settings, kit, entry.typed), problems)
+    if problems.sound("frequencies", "kit", "traces"):
+        check_traces(case, samples, problems)
+        check_profiles(case, {person: sample for person, (sample, _) in people.items()}, problems)
+    if isinstance(entry.profiles, dict) and problems.sound("hypotheses", "typed"):
+        unused = [person for person in people if person not in named]
+        if unused and any(settings.theta.values()):
+            problems.warn(f"No hypothesis names {listed(unused)}. To count them for theta, list them under 'typed'.")
+    return case

@@ -1,0 +1,1 @@
+"""Exports, references, frequency tables and kits, in their makers' layouts."""

@@ -1,0 +1,1 @@
+"""Samples of known origin, with the truth about them."""
