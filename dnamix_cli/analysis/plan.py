@@ -15,7 +15,7 @@ from .tree_sizes import TREES, tree_sizes
 
 START_SECONDS = 0.6
 WHOLE_OVER_PARTS = 2.2
-"""On the machine of docs/performance.md, a fit takes about this many times the nominal seconds of its parts."""
+"""On the machine of docs/method/performance.md, a fit takes about this many times the nominal seconds of its parts."""
 THINNING_SECONDS = 60e-6
 """For each step."""
 CALL_SECONDS, TREE_SECONDS = 0.5e-3, 25e-9

@@ -1,4 +1,4 @@
-"""The limits on input. Each is far above real use; docs/laboratory-files.md states them."""
+"""The limits on input. Each is far above real use; docs/reference/laboratory-files.md states them."""
 
 from ..case.rules.values import HIGHEST
 
