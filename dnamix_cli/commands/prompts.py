@@ -12,9 +12,8 @@ from typing import TypeVar
 import click
 
 from ..case import InputError
-from ..errors import suggestion
+from ..errors import BadCell, listed, shown, suggestion
 from ..output.text import printable
-from ..readers.cells import BadCell, listed, shown
 from ..readers.labfiles.contents import LabFile
 from ..readers.labfiles.labfile import read_lab_file
 

@@ -3,8 +3,8 @@
 from ...case.calibration import FORMAT_VERSION, Calibration, MarkerCalibration
 from ...case.kit import Kit
 from ...case.markers import full_names, renamed
-from ...case.spelling import by_standard_name
-from ..cells import BadCell, read_allele, read_marker
+from ...case.spelling import by_standard_name, read_allele, read_marker
+from ...errors import BadCell
 from .schema import CalibrationEntry
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 
 from ...case.case import Case
-from ..cells import shown
+from ...errors import shown
 from ..labfiles.contents import Sample
 from ..labfiles.sample_warnings import lone_warning, namesake_warnings, peak_warnings, uncalled_warning
 from .problems import Problems

@@ -10,8 +10,8 @@ from ...case.calibration import Calibration
 from ...case.case import Genotype
 from ...case.hypotheses import UNKNOWN_NAME as UNKNOWN_NAME
 from ...case.kit import Kit
-from ...case.spelling import by_standard_name
-from ..cells import BadCell, as_genotype, is_off_ladder, read_allele, read_alleles, read_marker, shown
+from ...case.spelling import as_genotype, by_standard_name, is_off_ladder, read_allele, read_alleles, read_marker
+from ...errors import BadCell, shown
 from ..labfiles.choices import measured_in, population_in, sample_in
 from ..labfiles.contents import LabFile, Sample
 from ..labfiles.frequency_tables import as_population

@@ -7,10 +7,9 @@ from pathlib import Path
 from typing import TypeVar
 
 from ...case.kit import Kit, KitMarker
-from ...case.spelling import by_standard_name, kit_key
-from ...errors import InputError, suggestion
+from ...case.spelling import by_standard_name, folded, kit_key, read_allele, read_marker
+from ...errors import BadCell, InputError, listed, shown, suggestion
 from ...resources import bundled
-from ..cells import BadCell, folded, listed, read_allele, read_marker, shown
 from ..labfiles.contents import LabFile
 from ..labfiles.kit_tables import BINS, PANELS, join_kit
 from ..limits import CASE_FILE_BYTES

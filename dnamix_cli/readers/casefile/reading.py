@@ -10,8 +10,8 @@ from typing import Any
 from ...case.case import Case
 from ...case.markers import marker_order
 from ...case.rules import checked
-from ...errors import InputError
-from ..cells import folded, is_sex_linked, listed
+from ...case.spelling import folded, is_sex_linked
+from ...errors import InputError, listed
 from ..labfiles.contents import Sample
 from ..limits import CASE_FILE_BYTES
 from ..source import decode, read_bytes

@@ -10,7 +10,8 @@ from ...case.hypotheses import RELATIONSHIPS
 from ...case.rules import values
 from ...case.rules.values import Bounds, one_of
 from ...case.settings import SHAREABLE, UNSEEN_ALLELES
-from ..cells import plain_number, shown
+from ...case.spelling import plain_number
+from ...errors import shown
 
 _FLAGS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
 _NUMBER_AS_TEXT = {"type": "string", "pattern": r"^[+-]?[0-9.]+([eE][+-]?[0-9]+)?$"}

@@ -5,9 +5,9 @@ from typing import Any
 
 from ...case.rules.markers import Markers
 from ...case.settings import DROP_IN_RATE, Settings
+from ...case.spelling import folded, plain_number
 from ...case.traces import Exclusion, Replicate, Trace
-from ...errors import InputError
-from ..cells import folded, listed, plain_number, shown
+from ...errors import InputError, listed, shown
 from ..labfiles.contents import Sample
 from .kits import preset
 from .problems import Key

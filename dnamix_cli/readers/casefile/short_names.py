@@ -5,7 +5,8 @@ from dataclasses import replace
 
 from ...case.kit import Kit
 from ...case.markers import V, full_names, is_short, meanings, renamed, renaming_warnings
-from ..cells import listed, read_marker
+from ...case.spelling import read_marker
+from ...errors import listed
 from ..labfiles.contents import Sample
 
 

@@ -9,8 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from ...case import Case, InputError
-from ...errors import suggestion
-from ..cells import listed, shown
+from ...errors import listed, shown, suggestion
 from ..labfiles.contents import LabFile
 from ..labfiles.labfile import read_lab_file
 from ..limits import CASE_FILE_BYTES

@@ -4,8 +4,7 @@ from typing import Any, TypeVar, get_args
 
 from pydantic import ValidationError
 
-from ...errors import suggestion
-from ..cells import shown
+from ...errors import shown, suggestion
 from .problems import Key, Problems
 from .schema import FORMS, Section
 

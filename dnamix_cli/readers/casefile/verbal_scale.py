@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from ...case import InputError
+from ...case.spelling import plain_number
 from ...resources import bundled
-from ..cells import plain_number
 from ..limits import CASE_FILE_BYTES
 from ..source import decode, read_bytes
 from .problems import Problems

@@ -9,8 +9,8 @@ from typing import Any
 
 import yaml
 
-from ...errors import InputError
-from ..cells import clean, shown
+from ...case.spelling import clean
+from ...errors import InputError, shown
 from ..limits import YAML_DEPTH, YAML_VALUES
 from .problems import Key, Problems
 

@@ -11,7 +11,7 @@ from ...case.alleles import allele_order
 from ...case.case import Genotype
 from ...case.database import UNTYPED, Database
 from ...case.markers import marker_order
-from ..cells import BadCell
+from ...errors import BadCell
 from ..labfiles.contents import Sample
 from ..labfiles.samples import name_samples
 from ..limits import DATABASE_CELLS

@@ -9,7 +9,8 @@ from numpy.typing import NDArray
 
 from ...case.case import Genotype
 from ...case.database import UNTYPED
-from ..cells import BadCell, clean, is_str
+from ...case.spelling import clean, is_str
+from ...errors import BadCell
 from ..labfiles.columns import marker_columns, name_column, numbered_columns, profile_calls
 from ..labfiles.headings import Layout
 from ..labfiles.namesakes import Namesakes

@@ -7,8 +7,7 @@ from pathlib import Path
 from typing import BinaryIO
 
 from ...case.database import Database
-from ...errors import InputError
-from ..cells import BadCell, listed, shown
+from ...errors import BadCell, InputError, listed, shown
 from ..labfiles.contents import Sample
 from ..labfiles.labfile import read_lab_file
 from ..labfiles.sample_warnings import (

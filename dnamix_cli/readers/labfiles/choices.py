@@ -1,7 +1,7 @@
 """One population or one sample of a laboratory file, by its name."""
 
-from ...errors import suggestion
-from ..cells import BadCell, folded, listed, shown
+from ...case.spelling import folded
+from ...errors import BadCell, listed, shown, suggestion
 from .contents import DEFAULT_POPULATION, LabFile, Population, Sample
 from .frequency_tables import counted_populations
 

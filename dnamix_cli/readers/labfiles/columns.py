@@ -7,9 +7,7 @@ from dataclasses import dataclass, field
 from itertools import zip_longest
 
 from ...case.markers import marker_name
-from ..cells import (
-    BadCell,
-    Numbers,
+from ...case.spelling import (
     clean,
     folded,
     is_missing,
@@ -18,9 +16,10 @@ from ..cells import (
     read_allele,
     read_alleles,
     read_marker,
-    shown,
     split_cell,
 )
+from ...errors import BadCell, shown
+from ..cells import Numbers
 from .headings import Layout, holds_genotypes, marker_heading, role
 from .samples import Calls
 from .tables import Table

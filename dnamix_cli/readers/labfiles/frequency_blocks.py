@@ -4,7 +4,8 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
-from ..cells import BadCell, clean, folded, is_marker, is_missing, read_marker, shown
+from ...case.spelling import clean, folded, is_marker, is_missing, read_marker
+from ...errors import BadCell, shown
 from .headings import are_alleles, role, spelt_out
 
 _VALUE = re.compile(r"[<>=\"' ]*[0-9.,]*[0-9][0-9.,'’ ]*([eE][+-]?[0-9]+)?[%\" ]*")

@@ -7,7 +7,9 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import combinations
 
-from ..cells import BadCell, Numbers, clean, folded, is_marker, is_missing, is_str, is_total, listed, read_marker, shown
+from ...case.spelling import clean, folded, is_marker, is_missing, is_str, read_marker
+from ...errors import BadCell, listed, shown
+from ..cells import Numbers, is_total
 from .contents import Population
 from .frequency_blocks import Blocks, Entry, filled, has_values, title_of
 from .frequency_tables import Values, add_frequency, as_population

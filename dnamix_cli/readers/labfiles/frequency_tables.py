@@ -5,7 +5,8 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Mapping
 
-from ..cells import BadCell, is_off_ladder, is_sex_linked, read_allele, shown
+from ...case.spelling import is_off_ladder, is_sex_linked, read_allele
+from ...errors import BadCell, shown
 from .contents import DEFAULT_POPULATION, Population, Sample
 
 Values = dict[str, dict[str, float]]

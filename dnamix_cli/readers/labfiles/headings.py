@@ -7,7 +7,7 @@ from enum import Enum
 from functools import cached_property, lru_cache
 
 from ...case.markers import is_short
-from ..cells import clean, folded, is_marker, is_missing, read_marker
+from ...case.spelling import clean, folded, is_marker, is_missing, read_marker
 
 _SAMPLE = (
     *("samplename", "sampleid", "sample", "specimenid", "specimenname", "specimen", "samplenumber", "sampleno"),

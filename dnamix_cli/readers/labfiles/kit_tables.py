@@ -6,8 +6,8 @@ from pathlib import Path
 
 from ...case.alleles import length
 from ...case.kit import Kit, KitMarker
-from ...errors import InputError
-from ..cells import BadCell, clean, folded, is_missing, plain_number, read_allele, read_marker, shown
+from ...case.spelling import clean, folded, is_missing, plain_number, read_allele, read_marker
+from ...errors import BadCell, InputError, shown
 from .contents import LabFile
 from .tables import Row, Table, lines_of, split_lines
 

@@ -5,8 +5,7 @@ import os
 from collections import OrderedDict
 from pathlib import Path
 
-from ...errors import InputError
-from ..cells import listed, shown
+from ...errors import InputError, listed, shown
 from ..limits import LAB_FILE_BYTES, MEGABYTE
 from ..source import WORKBOOKS, decode, read_bytes
 from .columns import kit_clues

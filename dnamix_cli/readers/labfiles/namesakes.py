@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 
-from ..cells import clean, folded, is_off_ladder
+from ...case.spelling import clean, folded, is_off_ladder
 from .headings import Header, role
 from .samples import Calls
 

@@ -10,8 +10,8 @@ from ...case import Case, InputError
 from ...case.alleles import length
 from ...case.case import Frequencies
 from ...case.markers import matching_names, renamed, renaming_warnings
-from ...errors import suggestion
-from ..cells import folded, is_sex_linked, listed, shown
+from ...case.spelling import folded, is_sex_linked
+from ...errors import listed, shown, suggestion
 from .contents import DEFAULT_POPULATION, LabFile
 from .frequency_tables import counted_populations
 from .labfile import read_lab_file

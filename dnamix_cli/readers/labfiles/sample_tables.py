@@ -3,7 +3,9 @@
 import re
 from collections.abc import Iterator, Sequence
 
-from ..cells import BadCell, Numbers, clean, folded, is_missing, is_total, listed, read_allele, read_marker, shown
+from ...case.spelling import clean, folded, is_missing, read_allele, read_marker
+from ...errors import BadCell, listed, shown
+from ..cells import Numbers, is_total
 from .columns import Columns, marker_columns, name_column, numbered_columns, person_columns
 from .contents import Sample
 from .headings import Layout, holds_genotypes

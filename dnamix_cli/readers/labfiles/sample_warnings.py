@@ -2,7 +2,8 @@
 
 from collections.abc import Mapping, Sequence
 
-from ..cells import is_str, listed, shown
+from ...case.spelling import is_str
+from ...errors import listed, shown
 from .contents import Sample
 from .samples import PARTIAL
 

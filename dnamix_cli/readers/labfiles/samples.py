@@ -5,7 +5,8 @@ from collections.abc import Container, Iterable, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
-from ..cells import BadCell, as_genotype, is_off_ladder, is_str, listed, shown
+from ...case.spelling import as_genotype, is_off_ladder, is_str
+from ...errors import BadCell, listed, shown
 from ..limits import HEIGHT
 from .contents import Sample
 

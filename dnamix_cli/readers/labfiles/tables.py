@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from itertools import chain, islice
 from pathlib import Path
 
-from ...errors import InputError
-from ..cells import clean, folded, is_marker, is_missing, shown
+from ...case.spelling import clean, folded, is_marker, is_missing
+from ...errors import InputError, shown
 from ..limits import COLUMNS, TITLE_ROWS
 from .frequency_blocks import are_blocks
 from .headings import Header, Layout, recognise, role, spelt_out

@@ -10,8 +10,9 @@ from itertools import chain
 from pathlib import Path
 from typing import Any
 
-from ...errors import InputError
-from ..cells import StoredNumber, clean, shown
+from ...case.spelling import clean
+from ...errors import InputError, shown
+from ..cells import StoredNumber
 from ..limits import MEGABYTE, UNPACKED_WORKBOOK_BYTES, WORKBOOK_CELLS, WORKBOOK_ROWS
 from ..source import XLS
 from .tables import Row, Table, find_table

@@ -4,8 +4,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from xml.parsers import expat
 
-from ...errors import InputError
-from ..cells import BadCell, Numbers, clean, is_sex_linked, is_str, listed, read_allele, read_marker, shown
+from ...case.spelling import clean, is_sex_linked, is_str, read_allele, read_marker
+from ...errors import BadCell, InputError, listed, shown
+from ..cells import Numbers
 from ..limits import XML_DEPTH
 from .contents import LabFile, Sample
 from .frequency_tables import add_frequency, as_population

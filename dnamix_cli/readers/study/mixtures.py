@@ -8,9 +8,8 @@ from pathlib import Path
 
 from ...case import Hypothesis, InputError, Profile
 from ...case.mixtures import Mixture, Truth
-from ...errors import suggestion
+from ...errors import listed, shown, suggestion
 from ..casefile.template import Template, lab_files, reference
-from ..cells import listed, shown
 from ..labfiles.contents import LabFile
 from .truth import read_truth
 

@@ -6,6 +6,8 @@ from pathlib import Path
 
 from ...case import InputError, Kit
 from ...case.calibration import SingleSource
+from ...case.spelling import is_sex_linked
+from ...errors import BadCell, listed
 from ..casefile.data import CaseData
 from ..casefile.kits import disagreement
 from ..casefile.problems import Problems
@@ -13,7 +15,6 @@ from ..casefile.schema import CaseFile, KitEntry
 from ..casefile.settings import Markers
 from ..casefile.short_names import ShortNames
 from ..casefile.template import chosen_samples, lab_files
-from ..cells import BadCell, is_sex_linked, listed
 from ..labfiles.contents import LabFile
 from ..labfiles.labfile import read_lab_file
 from ..labfiles.sample_warnings import namesake_warnings, peak_warnings

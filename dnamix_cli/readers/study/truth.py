@@ -9,8 +9,8 @@ from pathlib import Path
 
 from ...case import InputError
 from ...case.mixtures import Truth
-from ...errors import suggestion
-from ..cells import BadCell, clean, folded, is_missing, listed, plain_number, shown
+from ...case.spelling import clean, folded, is_missing, plain_number
+from ...errors import BadCell, listed, shown, suggestion
 from ..labfiles.tables import Row, lines_of, split_lines
 from ..limits import LAB_FILE_BYTES
 from ..source import decode, read_bytes
