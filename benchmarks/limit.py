@@ -18,7 +18,7 @@ from measuring import describe, machine, print_heading, print_row
 
 from dnamix_cli import Runner, read_case
 from dnamix_cli.inference.maximum.explore import at_start
-from dnamix_cli.inference.problem import Problem, compile_problem
+from dnamix_cli.inference.problem import Problem
 
 LENGTHS = {"in the cache": 20_000, "from memory": 20_000_000}
 
@@ -40,7 +40,7 @@ def main() -> None:
     arguments = parser.parse_args()
     case = read_case(arguments.case)
     problem = Problem.of(case, case.hypothesis(arguments.hypothesis))
-    count = compile_problem(problem).needs.transitions
+    count = problem.compiled.needs.transitions
 
     def one_pass() -> float:
         start = time.perf_counter()

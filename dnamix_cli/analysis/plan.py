@@ -9,7 +9,7 @@ from ..inference.fit import independent_traces
 from ..inference.maximum.explore import exploring_width, smaller_problems
 from ..inference.maximum.polish import polishing_width
 from ..inference.needs import refuse_hopeless
-from ..inference.problem import Problem, compile_problem
+from ..inference.problem import Problem
 from ..model.genetics.positions import positions
 from .tree_sizes import TREES, tree_sizes
 
@@ -41,7 +41,7 @@ class Plan:
 
 
 def _evaluation_seconds(problem: Problem, width: int) -> float:
-    compiled = compile_problem(problem)
+    compiled = problem.compiled
     kept = sum(min(step.transitions, width) for block in compiled.network.blocks for step in block.steps)
     return CALL_SECONDS + TREE_SECONDS * compiled.network.emission.forms**2 * (
         compiled.needs.transitions if compiled.is_small else kept
@@ -50,7 +50,7 @@ def _evaluation_seconds(problem: Problem, width: int) -> float:
 
 def _search_seconds(problem: Problem, counted: set[Problem]) -> float:
     """Of the problem and those nested in it. The numbers of rounds and evaluations are typical ones."""
-    compiled = compile_problem(problem)
+    compiled = problem.compiled
     if problem in counted or not compiled.coordinates.size:
         return 0.0
     counted.add(problem)
@@ -63,7 +63,7 @@ def _search_seconds(problem: Problem, counted: set[Problem]) -> float:
 
 
 def _seconds(problem: Problem) -> float:
-    compiled = compile_problem(problem)
+    compiled = problem.compiled
     if not compiled.coordinates.size:
         return compiled.needs.seconds
     polish = 8 * compiled.needs.seconds + 50 * _evaluation_seconds(problem, polishing_width(compiled))
@@ -77,7 +77,7 @@ def plan(case: Case, hypothesis: Hypothesis | str, *, auxiliary: int = 3, runner
     refuse_hopeless(case, hypothesis, runner)
     problems = [Problem.of(case, hypothesis, traces) for traces in independent_traces(case, hypothesis)]
     usual, least, transitions = 0.0, 0.0, 0.0
-    for compiled in map(compile_problem, problems):
+    for compiled in (problem.compiled for problem in problems):
         memory, estimates = compiled.needs.memory, compiled.coordinates.size > 0
         one = memory[compiled.needs.keep(runner) if estimates else Keep.NOTHING]
         usual = max(usual, one * max(1, min(runner.jobs, runner.room // max(one, 1))))

@@ -14,6 +14,7 @@ from pathlib import Path
 from typing import Any, Self, TypeVar
 
 from ..errors import NoResultError, TooLargeError
+from .resident import host_residents
 
 T = TypeVar("T")
 R = TypeVar("R")
@@ -72,6 +73,7 @@ def _start_worker(stopped: Any) -> None:
 
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     signal.signal(signal.SIGTERM, signal.SIG_DFL)
+    host_residents()
     parent = multiprocessing.parent_process()
     assert parent
     for event in (parent.join, stopped.acquire):

@@ -21,7 +21,7 @@ from .maximum.explore import maximise
 from .maximum.polish import Maximum
 from .maximum.starts import exchange_order
 from .needs import refuse_hopeless
-from .problem import Problem, compile_problem, full_pass
+from .problem import Problem, full_pass
 
 if TYPE_CHECKING:
     from ..analysis.cautions import Caution
@@ -116,12 +116,12 @@ def independent_traces(case: Case, hypothesis: Hypothesis) -> list[tuple[str, ..
 
 
 def _by_marker(problem: Problem, blocks: Sequence[float], totals: dict[str, float]) -> None:
-    for block, value in zip(compile_problem(problem).network.blocks, blocks, strict=True):
+    for block, value in zip(problem.compiled.network.blocks, blocks, strict=True):
         totals[block.marker] = totals.get(block.marker, 0.0) + value
 
 
 def _unexplained(maximum: Maximum) -> dict[str, tuple[str, ...]]:
-    network = compile_problem(maximum.problem).network
+    network = maximum.problem.compiled.network
     typed_shapes = network.shapes.loads(maximum.values)[1][0]
     found: dict[str, set[str]] = {}
     for block, value in zip(network.blocks, maximum.blocks, strict=True):
@@ -133,7 +133,7 @@ def _unexplained(maximum: Maximum) -> dict[str, tuple[str, ...]]:
 
 def _statuses(original: Problem, maximum: Maximum) -> np.ndarray:
     """As `reported`."""
-    settings, coordinates = original.case.settings, compile_problem(original).coordinates
+    settings, coordinates = original.case.settings, original.compiled.coordinates
     values, jacobian = coordinates.with_jacobian(np.linspace(0.3, 0.6, coordinates.size))
     moves = np.abs(reported(values + 1e-30j * jacobian).imag * 1e30) > 1e-9 * reported(values)
     status = np.where(moves.any(axis=0), "estimated", "fixed").astype(object)
@@ -147,7 +147,7 @@ def _statuses(original: Problem, maximum: Maximum) -> np.ndarray:
     for name in ("xi", "xi_forward") if settings.calibration else ():
         given = [getattr(original.hypothesis.fixed.get(trace), name, None) is not None for trace in original.traces]
         status[(status[:, NAMES.index(name)] == "fixed") & ~np.array(given), NAMES.index(name)] = "calibrated"
-    reached = compile_problem(maximum.problem).coordinates.list
+    reached = maximum.problem.compiled.coordinates.list
     tied = [index for pair in maximum.snapped.ties for index in pair]
     for word, indices in (("tied", tied), ("on bound", maximum.snapped.on_bound)):
         for coordinate in (reached[index] for index in indices):
@@ -227,10 +227,22 @@ def fit(
     With `start`, the `values` of another fit, it climbs only from there and makes no search for higher maxima.
     """
     case, (hypothesis,) = case.admit(hypothesis)
-    runner, order = runner or Runner(), list(case.traces)
+    runner = runner or Runner()
+    return _fit(case, _problems(case, hypothesis, runner), presence_only, start, runner)
+
+
+def _problems(case: Case, hypothesis: Hypothesis, runner: Runner) -> list[Problem]:
+    """The independent parts of a hypothesis. Refuses it if one is too large."""
     refuse_hopeless(case, hypothesis, runner)
     problems = [Problem.of(case, hypothesis, traces) for traces in independent_traces(case, hypothesis)]
-    freedom = sum(problem.prepared(runner).coordinates.degrees_of_freedom for problem in problems)
+    for problem in problems:
+        problem.prepared(runner)
+    return problems
+
+
+def _fit(case: Case, problems: Sequence[Problem], presence_only: bool, start: Values | None, runner: Runner) -> Fit:
+    hypothesis, order = problems[0].hypothesis, list(case.traces)
+    freedom = sum(problem.compiled.coordinates.degrees_of_freedom for problem in problems)
     values = np.empty((len(order), FIRST_SHARE + len(hypothesis.people)))
     errors = np.empty((len(order), len(NAMES) + len(hypothesis.people)))
     status = np.empty(errors.shape, object)
@@ -280,8 +292,5 @@ def fit_all(
     """Several hypotheses side by side. If one is too large, none is started."""
     runner = runner or Runner()
     case, chosen = case.admit(*hypotheses)
-    for hypothesis in chosen:
-        refuse_hopeless(case, hypothesis, runner)
-        for traces in independent_traces(case, hypothesis):
-            Problem.of(case, hypothesis, traces).prepared(runner)
-    return runner.together([partial(fit, case, h, presence_only=presence_only, runner=runner) for h in chosen])
+    parts = [_problems(case, hypothesis, runner) for hypothesis in chosen]
+    return runner.together([partial(_fit, case, problems, presence_only, None, runner) for problems in parts])

@@ -2,17 +2,18 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
-from functools import cached_property, lru_cache, partial
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
 
 import numpy as np
 
 from ..case import Case, Hypothesis
 from ..engine.propagation import Keep, Propagation
+from ..execution.resident import Resident
 from ..execution.runner import Runner
 from ..model.factors import Factors
 from ..model.network import Block, Network
-from ..model.parameters import Values, fixed_values
+from ..model.parameters import Values, fixed_values, without
 from .coordinates import Coordinates
 from .needs import Needs, needs, refuse_hopeless
 from .thinned.likelihood import ThinnedLikelihood
@@ -29,7 +30,7 @@ THERE_AND_BACK = 4
 
 
 @dataclass(frozen=True)
-class Problem:
+class Problem(Resident):
     case: Case
     hypothesis: Hypothesis
     traces: tuple[str, ...]
@@ -44,10 +45,23 @@ class Problem:
         )
         return cls(case, hypothesis, tuple(traces or case.traces))
 
+    @cached_property
+    def compiled(self) -> "Compiled":
+        return Compiled(self)
+
+    @cached_property
+    def _nested(self) -> dict[Hypothesis, "Problem"]:
+        return {}
+
+    def without(self, absences: Sequence[tuple[str, str]]) -> "Problem":
+        """With the share of each (trace, person) fixed at 0. Asked again, it gives the same one, compiled already."""
+        hypothesis = without(self.hypothesis, absences)
+        return self._nested.setdefault(hypothesis, replace(self, hypothesis=hypothesis))
+
     def prepared(self, runner: Runner) -> "Compiled":
         """Refuses what cannot fit in memory, before any table is made."""
         refuse_hopeless(self.case, self.hypothesis, runner)
-        compiled = compile_problem(self)
+        compiled = self.compiled
         least = Keep.CHECKPOINTS if compiled.coordinates.size else Keep.NOTHING
         runner.require(compiled.needs.memory[least], compiled.needs.what)
         return compiled
@@ -89,9 +103,6 @@ class Compiled:
         return ThinnedLikelihood(self.network, levels, values)
 
 
-compile_problem = lru_cache(maxsize=12)(Compiled)
-
-
 @dataclass(frozen=True)
 class Pass:
     """What a full pass found, block by block. Where a block is impossible it has no gradient and no levels."""
@@ -110,7 +121,7 @@ class Pass:
 
 
 def pass_over(problem: Problem, values: Values, keep: Keep, gradient: bool, width: int, blocks: range) -> Pass:
-    network = compile_problem(problem).network
+    network = problem.compiled.network
     factors, result = Factors(network, values), Pass([], [], [])
     for block in (network.blocks[index] for index in blocks):
         propagation = factors.propagate(block, keep)
@@ -125,7 +136,7 @@ def pass_over(problem: Problem, values: Values, keep: Keep, gradient: bool, widt
 
 def full_pass(problem: Problem, values: Values, runner: Runner, *, gradient: bool = False, width: int = 0) -> Pass:
     """The exact likelihood; on request its gradient, and the chains thinned to `width` transitions a step."""
-    compiled = compile_problem(problem)
+    compiled = problem.compiled
     keep = compiled.needs.keep(runner) if gradient or width else Keep.NOTHING
     work, count = partial(pass_over, problem, values, keep, gradient, width), len(compiled.network.blocks)
     if compiled.needs.seconds * (1 if keep is Keep.NOTHING else THERE_AND_BACK) < SHARED_SECONDS:

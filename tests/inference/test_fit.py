@@ -13,7 +13,7 @@ from scipy.optimize import minimize
 from dnamix_cli import Fixed, InputError, Runner, TooLargeError, fit, likelihood_ratio, parse_case, read_case
 from dnamix_cli.inference.fit import independent_traces
 from dnamix_cli.inference.maximum import polish
-from dnamix_cli.inference.problem import Problem, compile_problem
+from dnamix_cli.inference.problem import Problem
 from tests.helpers import enumeration
 from tests.helpers.stains import MARKERS, PLAIN, document, peaks, simulated
 
@@ -58,7 +58,7 @@ def test_the_maximum_and_its_errors_are_those_of_the_enumerated_likelihood():
 def test_errors_from_a_thinned_lattice_are_those_of_the_exact_likelihood():
     case = simulated(3, [0.62, 0.28, 0.1], {"H": {"unknowns": 3}}, {"forward_stutter": True}, mu=3000, sigma=0.1)
     case = at(case, "H", xi_forward=0.01)
-    assert not compile_problem(Problem.of(case, case.hypotheses["H"])).is_small
+    assert not Problem.of(case, case.hypotheses["H"]).compiled.is_small
     result = fit(case, "H")
 
     def likelihood(x):

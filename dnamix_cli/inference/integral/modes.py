@@ -8,7 +8,7 @@ from scipy.optimize import minimize
 
 from ...execution.runner import Runner
 from ...model.parameters import PHI, Values
-from ..problem import compile_problem, full_pass
+from ..problem import full_pass
 from ..thinned.likelihood import ThinnedLikelihood
 from .proposal import Component
 from .space import Space
@@ -51,7 +51,7 @@ def _spread(cost: Cost, point: np.ndarray, lowest: float) -> np.ndarray:
 
 def _climb(space: Space, max_memory: int, point: np.ndarray) -> Component:
     """The mode above a point, with the log of its mass by Laplace's approximation."""
-    compiled, runner = compile_problem(space.problem), Runner(max_memory=max_memory)
+    compiled, runner = space.problem.compiled, Runner(max_memory=max_memory)
     for _ in range(ROUNDS):
         whole, values = compiled.whole if compiled.is_small else None, space.values(point[None])[0]
         levels = [] if whole else full_pass(space.problem, values, runner, width=WIDTH).levels

@@ -10,7 +10,7 @@ from scipy.special import logsumexp, softmax
 from ...engine.propagation import Keep
 from ...execution.runner import Runner
 from ...model.parameters import Values
-from ..problem import Problem, compile_problem, full_pass
+from ..problem import Problem, full_pass
 from .modes import find_modes
 from .priors import Priors
 from .proposal import Proposal
@@ -51,7 +51,7 @@ class Sample:
 
 
 def _log_likelihoods(problem: Problem, max_memory: int, values: np.ndarray) -> list[float]:
-    compiled, runner = compile_problem(problem), Runner(max_memory=max_memory)
+    compiled, runner = problem.compiled, Runner(max_memory=max_memory)
     if compiled.is_small and (whole := compiled.whole):
         return [whole(one)[0] for one in values]
     return [full_pass(problem, one, runner).log_likelihood for one in values]

@@ -15,7 +15,7 @@ from ...case import InputError, TooLargeError
 from ...model.parameters import BETA, ETA, FIRST_SHARE, RHO, XI, XI_FORWARD, Values
 from ..coordinates import FLOOR
 from ..maximum.errors import NAMES, reported
-from ..problem import Problem, compile_problem
+from ..problem import Problem
 from .priors import LOG_UNIFORM, Priors
 from .shares import Shares
 
@@ -28,7 +28,7 @@ SPLIT, MERGED = 0.42, 0.02
 
 class Space:
     def __init__(self, problem: Problem, priors: Priors) -> None:
-        self.problem, coordinates = problem, compile_problem(problem).coordinates
+        self.problem, coordinates = problem, problem.compiled.coordinates
         self.scalars = [coordinate for coordinate in coordinates.list if coordinate.name != "phi"]
         self._logged = np.array([scalar.name in LOG_UNIFORM for scalar in self.scalars], bool)
         ranges = np.array([priors.ranges[scalar.name] for scalar in self.scalars], float).reshape(-1, 2)

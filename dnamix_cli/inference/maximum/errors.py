@@ -3,7 +3,6 @@
 import numpy as np
 
 from ...model.parameters import BETA, ETA, FIRST_SHARE, RHO, XI, XI_FORWARD, Values
-from ..problem import compile_problem
 from .polish import Maximum
 
 NAMES = ("rho", "eta", "mu", "sigma", "xi", "xi_forward", "beta")
@@ -25,7 +24,7 @@ def standard_errors(maximum: Maximum) -> np.ndarray:
 
     Tied shares move together, and those on a bound do not move.
     """
-    coordinates, size = compile_problem(maximum.problem).coordinates, len(maximum.point)
+    coordinates, size = maximum.problem.compiled.coordinates, len(maximum.point)
     values, jacobian = coordinates.with_jacobian(maximum.point)
     if not size:
         return np.full_like(reported(values), np.nan)

@@ -14,8 +14,8 @@ import numpy as np
 
 from ...engine.propagation import Keep
 from ...execution.runner import Runner
-from ...model.parameters import BETA, ETA, FIRST_SHARE, PHI, RHO, XI, XI_FORWARD, Values, without
-from ..problem import Problem, compile_problem, full_pass, pass_over
+from ...model.parameters import BETA, ETA, FIRST_SHARE, PHI, RHO, XI, XI_FORWARD, Values
+from ..problem import Problem, full_pass, pass_over
 from ..thinned.likelihood import ThinnedLikelihood
 from .climb import Objective, climb, natural_units, share_errors
 from .polish import TOLERANCE, Maximum, polish, shares_on_bound
@@ -58,7 +58,7 @@ def exploring_width(seconds: float) -> int:
 def advance(keep: Keep, climber: Climber) -> Climber:
     """One round: a full pass, and a climb on the thinned tree that it leaves."""
     problem = climber.problem
-    compiled = compile_problem(problem)
+    compiled = problem.compiled
     network, coordinates = compiled.network, compiled.coordinates
     values = coordinates.values(climber.point)
     units = natural_units(network, coordinates, values) if climber.units is None else climber.units
@@ -95,7 +95,7 @@ def _distinct(problem: Problem, climbers: Iterable[Climber], distance: float) ->
     """Of those that are near each other, the first."""
     kept: list[Climber] = []
     for climber in climbers:
-        unit = share_errors(compile_problem(problem).network, climber.values)
+        unit = share_errors(problem.compiled.network, climber.values)
         if all(_distance(climber.values, other.values, unit) > distance for other in kept):
             kept.append(climber)
     return kept
@@ -107,7 +107,7 @@ def _ranked(climbers: Iterable[Climber]) -> list[Climber]:
 
 def explore(problem: Problem, starts: Iterable[Values], runner: Runner, found: Iterable[Climber] = ()) -> list[Climber]:
     """The distinct maxima that the starts lead to, with those `found` before, best first."""
-    compiled = compile_problem(problem)
+    compiled = problem.compiled
     coordinates, keep = compiled.coordinates, compiled.needs.keep(runner)
     points = [coordinates.point(start) for start in starts]
     fresh = [Climber(problem, point, canonical(problem, coordinates.values(point))) for point in points]
@@ -116,6 +116,7 @@ def explore(problem: Problem, starts: Iterable[Values], runner: Runner, found: I
     what = f"{problem.hypothesis.name}: {int(compiled.network.present.any(axis=0).sum())} people"
     for _ in range(ROUNDS):
         moved = runner.map(partial(advance, keep), moving, what=what, memory=compiled.needs.memory[keep])
+        moved = [replace(climber, problem=problem) for climber in moved]  # a worker's copy is not compiled
         field = _distinct(problem, _ranked([*settled, *moved]), 0.3 if compiled.is_small else MERGED)
         settled = [climber for climber in field if climber.gain < SETTLED]
         # A round usually gains far less than the one before, so one that trails by more than its last gain is beaten.
@@ -127,20 +128,20 @@ def explore(problem: Problem, starts: Iterable[Values], runner: Runner, found: I
 
 def smaller_problems(problem: Problem) -> Iterable[tuple[int, Problem]]:
     """For each kind of unknown, the problem in which one of that kind has no share."""
-    simplices, hypothesis = compile_problem(problem).coordinates.simplices, problem.hypothesis
-    present = compile_problem(problem).network.present
+    simplices, hypothesis = problem.compiled.coordinates.simplices, problem.hypothesis
+    present = problem.compiled.network.present
     for *_, person in problem.classes:
         traces = [trace for simplex in simplices if person in simplex.people for trace in simplex.traces]
         if person >= len(hypothesis.known) and traces and present[:, person].sum() == len(traces):
             absences = [(problem.traces[trace], hypothesis.people[person]) for trace in traces]
-            yield person, replace(problem, hypothesis=without(hypothesis, absences))
+            yield person, problem.without(absences)
 
 
 def candidates(problem: Problem, runner: Runner, done: dict[Problem, list[Climber]]) -> list[Climber]:
     """The maxima of a problem and of those nested in it, best first, roughly located. None if it is impossible."""
     if problem in done:
         return done[problem]
-    coordinates = compile_problem(problem).coordinates
+    coordinates = problem.compiled.coordinates
     if not coordinates.size:
         values = coordinates.values(np.zeros(0))
         return _ranked([Climber(problem, np.zeros(0), values, None, full_pass(problem, values, runner).log_likelihood)])
@@ -161,12 +162,12 @@ def candidates(problem: Problem, runner: Runner, done: dict[Problem, list[Climbe
 
 def _finish(problem: Problem, values: Values, runner: Runner) -> Maximum:
     """Polishes. An unknown's share that ends on its bound becomes exactly 0, where the likelihood is no lower."""
-    coordinates = compile_problem(problem).coordinates
+    coordinates = problem.compiled.coordinates
     if not coordinates.size:
         return at_start(problem, runner)
     maximum = polish(problem, values, runner)
     if absences := shares_on_bound(maximum):
-        smaller = replace(problem, hypothesis=without(problem.hypothesis, absences))
+        smaller = problem.without(absences)
         if is_possible(smaller, runner):
             return _better(_finish(smaller, maximum.values, runner), maximum)
     return maximum
@@ -178,7 +179,7 @@ def _better(simpler: Maximum, other: Maximum) -> Maximum:
 
 def at_start(problem: Problem, runner: Runner) -> Maximum:
     """The likelihood at rough values of whatever is estimated: the answer where nothing is, or where it is 0."""
-    coordinates = compile_problem(problem).coordinates
+    coordinates = problem.compiled.coordinates
     point = coordinates.point(rough_values(problem))
     values = coordinates.values(point)
     exact = full_pass(problem, values, runner)
@@ -192,7 +193,7 @@ def is_possible(problem: Problem, runner: Runner) -> bool:
 def _thinner_traces(maximum: Maximum, runner: Runner) -> Maximum:
     """With several traces and drop-in, the likelihood may jump up where an unknown leaves just one of the traces."""
     problem = maximum.problem
-    simplices, hypothesis = compile_problem(problem).coordinates.simplices, problem.hypothesis
+    simplices, hypothesis = problem.compiled.coordinates.simplices, problem.hypothesis
     if len(problem.traces) == 1 or not any(problem.case.settings.drop_in_probability.values()):
         return maximum
     for simplex in simplices:
@@ -201,9 +202,7 @@ def _thinner_traces(maximum: Maximum, runner: Runner) -> Maximum:
             person for person in simplex.people if person >= len(hypothesis.known) and shares[person] < 0.1
         ]:
             name = hypothesis.people[min(unknowns, key=shares.__getitem__)]
-            smaller = replace(
-                problem, hypothesis=without(hypothesis, [(problem.traces[t], name) for t in simplex.traces])
-            )
+            smaller = problem.without([(problem.traces[t], name) for t in simplex.traces])
             if is_possible(smaller, runner):
                 rival = _finish(smaller, maximum.values, runner)
                 if _better(rival, maximum) is rival:
@@ -216,11 +215,11 @@ def best_of(found: list[Climber], runner: Runner) -> Maximum:
     best = _finish(found[0].problem, found[0].values, runner)
     tried = [found[0]]
     for climber in found[1:]:
-        exact = compile_problem(climber.problem).is_small
+        exact = climber.problem.compiled.is_small
         if climber.log_likelihood < best.log_likelihood - (0.01 if exact else RIVAL):
             continue
         reached = [(c.problem, c.values) for c in tried] + [(best.problem, canonical(best.problem, best.values))]
-        unit = share_errors(compile_problem(climber.problem).network, climber.values) * (0.3 if exact else MERGED)
+        unit = share_errors(climber.problem.compiled.network, climber.values) * (0.3 if exact else MERGED)
         if all(problem != climber.problem or _distance(seen, climber.values, unit) > 1 for problem, seen in reached):
             tried.append(climber)
             rival = _finish(climber.problem, climber.values, runner)

@@ -12,7 +12,7 @@ import numpy as np
 
 from ...execution.runner import Runner
 from ...model.parameters import Values
-from ..problem import Compiled, Problem, compile_problem, full_pass
+from ..problem import Compiled, Problem, full_pass
 from ..thinned.likelihood import ThinnedLikelihood
 from .climb import Likelihood, Objective, climb, natural_units
 
@@ -94,7 +94,7 @@ def polish(problem: Problem, start: Values, runner: Runner) -> Maximum:
         exact = full_pass(problem, values, runner, gradient=True)
         return exact.log_likelihood, exact.gradient if exact.gradients else np.zeros_like(values)
 
-    compiled = compile_problem(problem)
+    compiled = problem.compiled
     if compiled.is_small:
         return _rounds(problem, start, runner, compiled.whole, TOLERANCE / 1000)
     maximum = _rounds(problem, start, runner, None, TOLERANCE)
@@ -104,7 +104,7 @@ def polish(problem: Problem, start: Values, runner: Runner) -> Maximum:
 
 def _rounds(problem: Problem, start: Values, runner: Runner, whole: Likelihood | None, tolerance: float) -> Maximum:
     """On `whole`, which is the exact likelihood, or without it on a thinned tree."""
-    compiled = compile_problem(problem)
+    compiled = problem.compiled
     coordinates = compiled.coordinates
     point, units = coordinates.point(start), natural_units(compiled.network, coordinates, start)
     renew, snapped = True, Snapped()
@@ -146,7 +146,7 @@ def shares_on_bound(maximum: Maximum) -> list[tuple[str, str]]:
     """Each (trace, unknown) whose share has gone to 0."""
     problem = maximum.problem
     people, found = problem.hypothesis.people, []
-    for coordinate in (compile_problem(problem).coordinates.list[index] for index in maximum.snapped.on_bound):
+    for coordinate in (problem.compiled.coordinates.list[index] for index in maximum.snapped.on_bound):
         if coordinate.person >= len(problem.hypothesis.known):
             found += [(problem.traces[trace], people[coordinate.person]) for trace in coordinate.traces]
     return found

@@ -12,7 +12,7 @@ from ...case import Case
 from ...model.heights.shapes import REFERENCE_SIZE, SIZE_UNIT
 from ...model.parameters import BETA, ETA, FIRST_SHARE, PHI, RHO, XI, XI_FORWARD, Values
 from ..coordinates import Simplex
-from ..problem import Problem, compile_problem
+from ..problem import Problem
 
 
 def _height_and_slope(case: Case, name: str) -> tuple[float, float]:
@@ -55,7 +55,7 @@ def _inside(values: Values) -> Values:
 
 
 def _simplices(problem: Problem) -> list[Simplex]:
-    return compile_problem(problem).coordinates.simplices
+    return problem.compiled.coordinates.simplices
 
 
 def cold_starts(problem: Problem) -> Iterator[Values]:
