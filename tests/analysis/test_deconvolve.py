@@ -8,21 +8,11 @@ import pytest
 
 from dnamix_cli import deconvolve, read_case
 from dnamix_cli.engine.combinations import best_combinations
-from tests.conftest import SAMPLES
 from tests.helpers import enumeration
-from tests.helpers.generated import random_case
+from tests.helpers.exact import close, possible
+from tests.helpers.paths import SAMPLES
 
 TWO = SAMPLES / "two-person.yaml"
-
-
-def close(expected):
-    return pytest.approx(expected, abs=1e-9)
-
-
-def possible(seed, **overrides):
-    """The first generated case from this seed on whose likelihood is above 0."""
-    cases = (random_case(seed + 1000 * attempt, **overrides) for attempt in itertools.count())
-    return next(case for case in cases if -math.inf not in enumeration.log_likelihoods(case, "H").values())
 
 
 def untyped_posterior(case, marker, people, all_alleles):

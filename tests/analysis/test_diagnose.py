@@ -12,12 +12,12 @@ from dnamix_cli import diagnose, fit, read_case, simulate
 from dnamix_cli.analysis.diagnostics.band import simultaneous_band
 from dnamix_cli.analysis.diagnostics.diagnose import TRANSFORMS
 from dnamix_cli.analysis.diagnostics.predictions import BOX
-from dnamix_cli.case import Replicate
 from dnamix_cli.case.calibration import Calibration, MarkerCalibration
 from dnamix_cli.output.writers.casefile import case_yaml
-from tests.analysis.test_deconvolve import close, possible
-from tests.conftest import SAMPLES
 from tests.helpers import enumeration
+from tests.helpers.exact import close, possible
+from tests.helpers.generated import with_height
+from tests.helpers.paths import SAMPLES
 
 TWO = SAMPLES / "two-person.yaml"
 
@@ -85,13 +85,6 @@ def test_the_papers_monitors(dnamix, shared):
     assert result["Hd"]["monitor"]["limit_99"]["crossed"]
     assert not result["Hp"]["monitor"]["limit_99"]["ends_above"]
     assert not any(finding["beyond_chance"] for checked in result.values() for finding in checked["findings"])
-
-
-def with_height(case, marker, allele, height):
-    trace = case.traces["stain"]
-    (replicate,) = trace.replicates
-    peaks = {**replicate.peaks, marker: {**replicate.peaks[marker], allele: height}}
-    return replace(case, traces={"stain": replace(trace, replicates=(Replicate(replicate.name, peaks),))})
 
 
 @pytest.mark.parametrize(("factor", "kind"), [(10, "high"), (0.1, "low"), (0.01, "missing")])

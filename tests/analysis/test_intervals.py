@@ -9,7 +9,7 @@ from scipy import optimize, stats
 
 from dnamix_cli import Fixed, bootstrap, fit, profile_intervals, read_case
 from dnamix_cli.case import Case, Hypothesis, Replicate, Settings, Trace
-from tests.conftest import SAMPLES
+from tests.helpers.paths import SAMPLES
 
 TWO = SAMPLES / "two-person.yaml"
 DROP = stats.chi2.ppf(0.95, 1) / 2

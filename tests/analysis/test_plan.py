@@ -5,7 +5,7 @@ import pytest
 from dnamix_cli import Runner
 from dnamix_cli.analysis.plan import plan
 from dnamix_cli.analysis.tree_sizes import tree_sizes
-from tests.conftest import SAMPLES
+from tests.helpers.paths import SAMPLES
 from tests.helpers.stains import simulated
 
 

@@ -8,9 +8,9 @@ import numpy as np
 import pytest
 
 from dnamix_cli import fit, read_case, simulate
-from tests.analysis.test_deconvolve import possible
-from tests.conftest import SAMPLES
 from tests.helpers import enumeration
+from tests.helpers.exact import possible
+from tests.helpers.paths import SAMPLES
 
 TWO = SAMPLES / "two-person.yaml"
 DRAWS = 600

@@ -16,9 +16,9 @@ from dnamix_cli.case import Kit, KitMarker, Replicate
 from dnamix_cli.case.calibration import Calibration, MarkerCalibration
 from dnamix_cli.inference.integral.sampler import Sample
 from tests.helpers import enumeration
+from tests.helpers.calibrated import CalibratedTable
+from tests.helpers.exact import nodes
 from tests.helpers.mixtures import mixture, saved, with_hypotheses
-from tests.inference.test_integrated import nodes
-from tests.model.test_calibration import CalibratedTable
 
 LEAST = 150
 

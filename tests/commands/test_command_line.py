@@ -17,7 +17,7 @@ from dnamix_cli.commands.options import Size
 from dnamix_cli.output.text import file_stem
 from dnamix_cli.output.views.fits import lr_text
 from dnamix_cli.output.writers.files import write_files
-from tests.conftest import ROOT, SAMPLES
+from tests.helpers.paths import ROOT, SAMPLES
 from tests.helpers.stains import PLAIN, document
 
 DNAMIX = [sys.executable, "-m", "dnamix_cli"]

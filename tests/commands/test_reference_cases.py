@@ -6,7 +6,7 @@ import pytest
 
 from dnamix_cli import fit, read_case
 from dnamix_cli.case.markers import marker_name
-from tests.conftest import SHARED
+from tests.helpers.paths import SHARED
 
 
 def checks():

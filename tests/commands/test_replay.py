@@ -7,7 +7,7 @@ import pytest
 from dnamix_cli.analysis.agreement import Agreement
 from dnamix_cli.commands.main import COMMANDS
 from dnamix_cli.commands.replay import REPLAYABLE
-from tests.conftest import ROOT
+from tests.helpers.paths import ROOT
 from tests.helpers.small_cases import write_case, write_profiles
 
 STORED = ROOT / "tests" / "stored" / "two-person-lr-format-1.json"

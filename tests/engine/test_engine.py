@@ -17,19 +17,9 @@ from dnamix_cli.engine.ranking import most_probable
 from dnamix_cli.engine.sampling import sample_counts
 from dnamix_cli.inference.thinned.likelihood import ThinnedLikelihood
 from dnamix_cli.inference.thinned.thinning import thin
-from dnamix_cli.model.factors import Factors
-from dnamix_cli.model.network import Network
 from tests.helpers import enumeration
+from tests.helpers.exact import at_fixed, check_gradient, exactly
 from tests.helpers.generated import random_case
-
-
-def exactly(expected):
-    return pytest.approx(expected, abs=1e-9, rel=1e-12)
-
-
-def at_fixed(case, **options):
-    network = Network(case, case.hypotheses["H"], **options)
-    return network, Factors(network, fit(case, "H").values)
 
 
 def possible_cases(seeds, **overrides):
@@ -67,27 +57,6 @@ def small_blocks(monkeypatch):
     monkeypatch.setattr(cliques.Clique, "_made", {})
     yield windows.joint_windows.cache_clear(), _raised.cache_clear()
     windows.joint_windows.cache_clear(), _raised.cache_clear()
-
-
-def likelihood_and_gradient(network, values, keep=Keep.EVERYTHING):
-    factors = Factors(network, values)
-    passes = [(block, factors.propagate(block, keep)) for block in network.blocks]
-    gradient = sum(factors.gradient(block, propagation.posteriors()) for block, propagation in passes)
-    return sum(propagation.log_likelihood for _, propagation in passes), gradient
-
-
-def check_gradient(case, keep):
-    network, factors = at_fixed(case)
-    values = factors.values
-    total, gradient = likelihood_and_gradient(network, values, keep)
-    assert total == exactly(sum(enumeration.log_likelihoods(case, "H").values()))
-    direction = values * np.random.default_rng(1).normal(size=values.shape)
-    ahead, behind = (likelihood_and_gradient(network, values + step * direction)[0] for step in (1e-6, -1e-6))
-    assert (gradient * direction).sum() == pytest.approx((ahead - behind) / 2e-6, rel=1e-6, abs=1e-6)
-    levels = [thin(factors.propagate(block, keep), math.inf) for block in network.blocks]
-    value, slope = ThinnedLikelihood(network, levels, values)(values)
-    assert value == exactly(total)
-    assert slope * values == pytest.approx(gradient * values, abs=1e-7, rel=1e-7)
 
 
 def test_gradient_equals_finite_differences():

@@ -243,3 +243,10 @@ def random_trace(rng, design, name, count, fixed, ladders, truth, whole):
         elif peaks:
             exclusions.append(Exclusion(*rng.choice(peaks)[:2], "pull-up"))
     return Trace(name, tuple(replicates), threshold, saturation, tuple(exclusions))
+
+
+def with_height(case, marker, allele, height):
+    trace = case.traces["stain"]
+    (replicate,) = trace.replicates
+    peaks = {**replicate.peaks, marker: {**replicate.peaks[marker], allele: height}}
+    return replace(case, traces={"stain": replace(trace, replicates=(Replicate(replicate.name, peaks),))})

@@ -9,15 +9,10 @@ from scipy.special import logsumexp, softmax
 from dnamix_cli import Fixed, Hypothesis, Integration, Priors, Runner, fit, integrated_lr, likelihood_ratio
 from dnamix_cli.analysis.evidence.integrated import integrate
 from tests.helpers import enumeration
+from tests.helpers.exact import nodes
 from tests.helpers.mixtures import mixture, saved, with_hypotheses
 
 LN10 = math.log(10)
-
-
-def nodes(count, low=0.0, high=1.0):
-    """Gauss-Legendre, with weights that sum to 1."""
-    places, weights = np.polynomial.legendre.leggauss(count)
-    return list(zip(low + (high - low) * (places + 1) / 2, weights / 2, strict=True))
 
 
 def quadrature(case, name, grid):

@@ -10,8 +10,8 @@ from matplotlib.text import Text
 
 from dnamix_cli import Fixed, Hypothesis, diagnose, read_case
 from dnamix_cli.output.plots import diagnosis_figures, image_bytes, monitor_figure, pdf_bytes, styled
-from tests.analysis.test_diagnose import with_height
-from tests.conftest import SAMPLES
+from tests.helpers.generated import with_height
+from tests.helpers.paths import SAMPLES
 
 NAME = "_Иван $x^$ Ψ"
 

@@ -4,7 +4,6 @@ import datetime
 import io
 import random
 import zipfile
-from pathlib import Path
 
 import pytest
 
@@ -13,8 +12,8 @@ from dnamix_cli.readers.labfiles import labfile, workbooks
 from dnamix_cli.readers.labfiles.frequency_tables import counted_populations
 from dnamix_cli.readers.labfiles.labfile import read_lab_file
 from tests.helpers import lab_files as made
+from tests.helpers.paths import DATA
 
-DATA = Path(__file__).parents[3] / "shared" / "data"
 PEAKS = "Sample Name,Marker,Allele 1,Allele 2,Height 1,Height 2\n"
 PROFILES = "Sample Name,Marker,Allele 1,Allele 2\n"
 

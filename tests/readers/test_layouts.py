@@ -9,7 +9,7 @@ from dnamix_cli.readers.database import reading as database
 from dnamix_cli.readers.labfiles.labfile import read_lab_file
 from dnamix_cli.readers.labfiles.sample_warnings import peak_warnings, uncalled_warnings
 from tests.helpers import lab_files as made
-from tests.readers.test_lab_files import DATA
+from tests.helpers.paths import DATA
 
 NORTH = {"TH01": {"6": 0.25, "9.3": 0.75}, "vWA": {"15": 0.4, "16": 0.6}}
 SOUTH = {"TH01": {"7": 0.1, "8": 0.9}, "vWA": {"15": 1.0}, "Penta D": {"9": 0.5, "10": 0.5}}
