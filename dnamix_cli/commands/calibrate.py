@@ -45,7 +45,8 @@ def command(
     """
     from ..analysis.study.calibrate import calibrate
     from ..output.plots.calibration import calibration_pdf
-    from ..output.views.calibration import calibration_view, calibration_yaml
+    from ..output.views.calibration import calibration_view
+    from ..output.writers.calibration import calibration_yaml
     from ..output.writers.files import refuse_inputs
     from ..readers.casefile.settings import read_thresholds
     from ..readers.study.single_sources import SingleSources

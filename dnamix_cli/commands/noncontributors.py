@@ -1,3 +1,5 @@
+from dataclasses import replace
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -38,7 +40,12 @@ def compute(case: Case, runner: "Runner", count: int | None, plot: str | None, *
     if plot is not None and not plot.lower().endswith(".pdf"):
         raise InputError(f"--plot {plot}: the plot is a PDF. Give a name that ends in .pdf.")
     result = noncontributors(case, count=count or (100 if options["refit"] else 1000), runner=runner, **options)
-    return noncontributors_view(case, result, plot)
+    view = noncontributors_view(case, result)
+    if plot is None:
+        return view
+    from ..output.plots.tippett import tippett_pdf
+
+    return replace(view, files=lambda: {Path(plot): tippett_pdf(case, result)})
 
 
 command = case_command(compute)

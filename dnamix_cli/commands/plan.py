@@ -13,11 +13,17 @@ if TYPE_CHECKING:
     from ..execution.runner import Runner
 
 
+def _sizes(alleles: int, auxiliary: int, unknowns: Sequence[int] = ()) -> dict[int, dict[str, int]]:
+    from ..analysis.tree_sizes import tree_sizes
+
+    return {k: tree_sizes(alleles, k, auxiliary) for k in sorted(unknowns or range(1, 11))}
+
+
 def _with_plot(view: View, plot: str | None, alleles: int, auxiliary: int) -> View:
     def files() -> dict[Path, bytes]:
         from ..output.plots.tree_sizes import tree_sizes_file
 
-        return tree_sizes_file(Path(plot or ""), alleles, auxiliary)
+        return tree_sizes_file(Path(plot or ""), alleles, auxiliary, _sizes(alleles, auxiliary))
 
     return replace(view, files=files) if plot else view
 
@@ -83,5 +89,7 @@ def command(
     else:
         from ..output.views.plans import sizes_view
 
-        view = _with_plot(sizes_view(alleles, sorted(unknowns or range(1, 11)), auxiliary), plot, alleles, auxiliary)
+        view = _with_plot(
+            sizes_view(alleles, auxiliary, _sizes(alleles, auxiliary, unknowns)), plot, alleles, auxiliary
+        )
         show(view, format, "plan", {"alleles": alleles, "unknowns": unknowns, "auxiliary": auxiliary, "plot": plot})

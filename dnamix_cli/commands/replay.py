@@ -8,7 +8,7 @@ from ..case import InputError
 from .options import Number, answer, format_option, jobs_option, memory_option, running, show
 
 if TYPE_CHECKING:
-    from ..readers.casefile.stored_result import StoredResult
+    from ..case.records import StoredResult
 
 REPLAYABLE = (
     *("lr", "fit", "deconvolve", "diagnose", "simulate", "intervals", "plan"),

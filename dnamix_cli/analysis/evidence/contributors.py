@@ -16,6 +16,8 @@ from .propositions import with_free_shares, with_number
 OPTIONS = ("back_stutter", "forward_stutter", "degradation")
 USUAL_MOST = 5
 """Unless it is asked to, the comparison goes no higher than this or the hypothesis's own number."""
+PLAUSIBLE = 10
+"""A model this near the least AIC or BIC is not ruled out."""
 
 Criterion = Literal["aic", "bic"]
 Vary = Literal["each", "all", "none"]
@@ -33,6 +35,12 @@ class Model:
     """With this number of people in both hypotheses. None where there is no such pair, or it has no LR."""
     pair: tuple[Fit, ...] = field(default=(), repr=False, compare=False)
     """The fits of that LR."""
+
+    @property
+    def has_idle_person(self) -> bool:
+        """Somebody's share is 0 in every trace."""
+        shares = zip(*(parameters.phi.values() for parameters in self.fit.parameters.values()), strict=True)
+        return any(all((share or 0) < 1e-9 for share in person) for person in shares)
 
 
 @dataclass(frozen=True)
@@ -55,6 +63,13 @@ class Contributors:
     @property
     def best(self) -> int:
         return self.best_by(self.criterion).contributors
+
+    @property
+    def plausible_log10_lrs(self) -> list[float]:
+        aic, bic = self.best_by("aic").aic, self.best_by("bic").bic
+        return [
+            m.log10_lr for m in self.models if m.log10_lr is not None and min(m.aic - aic, m.bic - bic) <= PLAUSIBLE
+        ]
 
 
 def _peaks(case: Case) -> int:

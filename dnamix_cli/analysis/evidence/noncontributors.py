@@ -1,6 +1,7 @@
 """The LRs that other people would have had in the place of the person of interest."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import partial
 from operator import attrgetter
@@ -18,7 +19,7 @@ from .lr import LikelihoodRatio, chosen_pair, likelihood_ratio, require_usable
 from .propositions import person_of_interest, with_profile
 from .refit import Refit, refit_all
 from .substitution import TABLE_BYTES, is_bystander, log10_ratios, log_genotype_prior, log_likelihoods, untyped
-from .tail import TIE, Scores, log10_mean, tail_bounds
+from .tail import TIE, Scores, log10_mean, tail_bounds, tail_curve
 
 
 @dataclass(frozen=True)
@@ -46,6 +47,31 @@ class NonContributors:
 
     def at_least(self, log10_lr: float) -> int:
         return int((self.log10_lrs >= log10_lr - TIE).sum())
+
+    @property
+    def counts(self) -> dict[str, int]:
+        """Of the people drawn."""
+        return {
+            "drawn": len(self.log10_lrs),
+            "zero": int((self.log10_lrs == -math.inf).sum()),
+            "above_one": int((self.log10_lrs > 1e-6).sum()),
+            "at_least_observed": self.at_least(self.observed.log10_lr),
+        }
+
+    @property
+    def ranked(self) -> np.ndarray:
+        """The log10 LRs that exist, rising."""
+        return np.sort(self.log10_lrs[~np.isnan(self.log10_lrs)])
+
+    def quantiles(self, levels: Mapping[str, float]) -> dict[str, float]:
+        """Each is one of the log10 LRs, so that an LR of 0 stays one. Empty where there is no LR."""
+        ranked = self.ranked
+        places = {name: max(math.ceil(level * len(ranked)) - 1, 0) for name, level in levels.items()}
+        return {name: float(ranked[place]) for name, place in places.items() if len(ranked)}
+
+    def tail_curve(self, lowest: float) -> tuple[np.ndarray, np.ndarray]:
+        """Values x from `lowest` up, and P(log10 LR >= x) among all such people, at the fixed parameters."""
+        return tail_curve(list(self.markers.values()), lowest)
 
 
 def _population(case: Case, person: str, relation: Relation | None, marker: str) -> dict[Genotype, float]:

@@ -45,6 +45,23 @@ class CalibrationResult:
     observations: Observations
     warnings: tuple[str, ...]
 
+    def spread(self, *, stutters: bool) -> tuple[np.ndarray, np.ndarray, np.ndarray] | None:
+        """For bins of like peaks: the mean height, and the relative spread about it as observed and as modelled.
+
+        Only where the mean is well above the threshold, under which the heights are not known. None for too few.
+        """
+        lab, seen = self.calibration, self.observations
+        mean = seen.from_alleles + seen.from_stutter
+        variance = lab.allele_variance * seen.from_alleles + lab.stutter_variance * seen.from_stutter
+        variance += (seen.sigma * mean) ** 2
+        chosen = np.flatnonzero(((seen.from_alleles == 0) == stutters) & (mean > 2.5 * max(self.threshold.values())))
+        if len(chosen) < 20:
+            return None
+        bins = np.array_split(chosen[np.argsort(mean[chosen])], min(12, len(chosen) // 20))
+        rows = [(mean[b], (seen.height[b] / mean[b] - 1) ** 2, variance[b] / mean[b] ** 2) for b in bins]
+        centres, observed, model = np.array([np.mean(row, axis=1) for row in rows]).T
+        return centres, observed**0.5, model**0.5
+
 
 def _some(names: Sequence[str]) -> str:
     return ", ".join(names[:3]) + (f" and {len(names) - 3} more" if len(names) > 3 else "")

@@ -1,14 +1,20 @@
 """A validation study: many mixtures of known origin, run as a batch, and their results beside the truth."""
 
+import math
+import statistics
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import partial
+from itertools import pairwise
 from typing import Any
+
+import numpy as np
 
 from ...case.mixtures import Mixture, Truth
 from ...execution.workers import Workers
 from ..batch import Job, Outcome, Progress, Store, run_batch
 from ..cautions import Caution
+from . import metrics
 from .metrics import Performance, performance
 from .trial import Trial, run_trial
 
@@ -54,6 +60,29 @@ class Recovery:
     called_correct: int
 
 
+@dataclass(frozen=True)
+class Recovered:
+    """Recoveries added up."""
+
+    markers: int
+    top_correct: int
+    top_probability: float
+    called: int
+    called_correct: int
+
+
+@dataclass(frozen=True)
+class AmountBand:
+    """The donors who gave from `low` to under `high` ng."""
+
+    low: float
+    high: float
+    donors: int
+    median_log10_lr: float
+    above: tuple[int, ...]
+    """How many exceed each of the log10 LRs asked for."""
+
+
 def split(comparisons: Iterable[Comparison]) -> tuple[list[float], list[float]]:
     """The donors' log10 LRs and the non-donors', as `metrics` takes them."""
     known = [(row.donor, row.log10_lr) for row in comparisons if row.log10_lr is not None]
@@ -96,6 +125,44 @@ class Validation:
             if row.donor and row.group and row.log10_lr is not None:
                 groups.setdefault((row.group, row.person), []).append(row.log10_lr)
         return {key: values for key, values in sorted(groups.items()) if len(values) > 1}
+
+    @property
+    def replicate_deviation(self) -> float:
+        """Of a donor's log10 LR between replicates. NaN where there are none."""
+        return metrics.pooled_deviation(list(self.replicates().values()))
+
+    def misleading(self, log10_limit: float) -> tuple[int, int]:
+        return metrics.misleading(*split(self.rows()), log10_limit)
+
+    def most_misleading(self, *, donor: bool) -> list[Comparison]:
+        """The donors with an LR below 1, or the non-donors with one above it, the furthest first."""
+        sign = -1 if donor else 1
+        wrong = [row for row in self.rows() if row.donor == donor and sign * (row.log10_lr or 0) > metrics.NEUTRAL]
+        return sorted(wrong, key=lambda row: -sign * (row.log10_lr or 0))
+
+    def calibration(self) -> list[metrics.CalibrationBin]:
+        return metrics.calibration(*split(self.rows()))
+
+    def recalibrated(self) -> tuple[np.ndarray, np.ndarray]:
+        """Every log10 LR, and what the best increasing recalibration makes of it."""
+        groups = split(self.rows())
+        return np.concatenate(groups), np.concatenate(metrics.recalibrated(*groups))
+
+    def tippett(self, contributors: int | None = None) -> list[tuple[np.ndarray, np.ndarray]]:
+        """The donors' curve and the non-donors'."""
+        return [metrics.tippett(values) for values in split(self.rows(contributors))]
+
+    def by_amount(self, edges: Sequence[float], log10_limits: Sequence[float]) -> list[AmountBand]:
+        weighed, bands = [row for row in self.rows() if row.donor and row.amount], []
+        for low, high in pairwise((*edges, math.inf)):
+            if values := split(row for row in weighed if low <= round(row.amount or 0, 9) < high)[0]:
+                above = tuple(sum(value > max(k, metrics.NEUTRAL) for value in values) for k in log10_limits)
+                bands.append(AmountBand(low, high, len(values), statistics.median(values), above))
+        return bands
+
+    def recovered(self, contributors: int | None = None) -> Recovered:
+        chosen = [row for row in self.recoveries if contributors in (None, row.contributors)]
+        return Recovered(*(sum(getattr(row, name) for row in chosen) for name in Recovered.__annotations__))
 
     def paired(self, offset: int) -> list[tuple[Comparison, float]]:
         """Each comparison under the true number, with its log10 LR under the wrong one."""

@@ -1,14 +1,11 @@
 """A validation study as a document, under the headings of a laboratory's internal validation."""
 
 import math
-import statistics
 from collections import Counter
-from collections.abc import Mapping, Sequence
-from itertools import pairwise
+from collections.abc import Mapping
 from typing import Any
 
-from ...analysis.study import metrics
-from ...analysis.study.validate import Comparison, Validation, split
+from ...analysis.study.validate import Validation, split
 from ...case import Case
 from ..plots import validation as plots
 from ..plots.page import styled
@@ -17,7 +14,7 @@ from ..views.described import by_marker_text, provenance_tables, settings_table
 from ..views.validation import misleading_table, number, part, performance_table, recovery_table
 from .document import Block, Heading, Picture, pdf_bytes
 
-_AMOUNTS = (0, 0.01, 0.02, 0.05, 0.1, 0.25, math.inf)
+_AMOUNTS = (0, 0.01, 0.02, 0.05, 0.1, 0.25)
 _MOST_LISTED = 15
 _CROSSES = "A cross is an infinite value, drawn at the edge."
 
@@ -26,13 +23,11 @@ def _range_text(low: float, high: float) -> str:
     return f"{low:g} or more" if high == math.inf else f"under {high:g}" if low == -math.inf else f"{low:g} to {high:g}"
 
 
-def _worst(rows: Sequence[Comparison], donor: bool) -> list[Block]:
-    sign = -1 if donor else 1
-    wrong = [row for row in rows if row.donor == donor and sign * (row.log10_lr or 0) > metrics.NEUTRAL]
+def _worst(result: Validation, donor: bool) -> list[Block]:
+    wrong = result.most_misleading(donor=donor)
     who = "Donors with an LR below 1" if donor else "Non-donors with an LR above 1"
     if not wrong:
         return [f"{who}: none."]
-    wrong.sort(key=lambda row: -sign * (row.log10_lr or 0))
     cells = [
         (
             row.sample,
@@ -79,11 +74,10 @@ def _sensitivity(result: Validation) -> list[Block]:
     if weighed := [row for row in donors if row.amount]:
         figure = plots.against_amount(weighed, [row.amount for row in weighed], "the donor's DNA (ng)")
         blocks.append(Picture(figure, f"The {len(weighed)} donors whose amount of DNA is known. {_CROSSES}"))
-        rows: list[tuple[Cell, ...]] = []
-        for low, high in pairwise(_AMOUNTS):
-            if values := split(row for row in weighed if low <= round(row.amount or 0, 9) < high)[0]:
-                above = (part(sum(v > max(k, metrics.NEUTRAL) for v in values), len(values)) for k in (0, 3, 6))
-                rows.append((_range_text(low, high), len(values), number(statistics.median(values)), *above))
+        rows: list[tuple[Cell, ...]] = [
+            (_range_text(b.low, b.high), b.donors, number(b.median_log10_lr), *(part(n, b.donors) for n in b.above))
+            for b in result.by_amount(_AMOUNTS, (0, 3, 6))
+        ]
         columns = "the donor's ng", "donors", "median log10 LR", "LR > 1", "LR > 1,000", "LR > 1,000,000"
         blocks.append(Table("Donors by amount of DNA", columns, rows))
     elif weighed := [row for row in donors if row.sample_amount]:
@@ -92,7 +86,7 @@ def _sensitivity(result: Validation) -> list[Block]:
     else:
         blocks.append("The truth table gives no amounts of DNA, so the LRs are shown by number of contributors alone.")
     caption = f"Every comparison, under the true number of contributors. {_CROSSES}"
-    return [*blocks, Picture(plots.against_number(result), caption), *_worst(donors, donor=True)]
+    return [*blocks, Picture(plots.against_number(result), caption), *_worst(result, donor=True)]
 
 
 def _specificity(result: Validation) -> list[Block]:
@@ -104,7 +98,7 @@ def _specificity(result: Validation) -> list[Block]:
         figure = plots.against_amount(weighed, [row.sample_amount for row in weighed], "the sample's DNA (ng)")
         blocks.append(Picture(figure, f"The non-donors. {_CROSSES}"))
     tippett = Picture(plots.tippett_plot(result), "Tippett plots. The further apart the two curves, the better.")
-    return [*blocks, tippett, misleading_table(result), *_worst(others, donor=False)]
+    return [*blocks, tippett, misleading_table(result), *_worst(result, donor=False)]
 
 
 def _calibration(result: Validation) -> list[Block]:
@@ -118,7 +112,7 @@ def _calibration(result: Validation) -> list[Block]:
             part(b.non_donors, len(others)),
             number(b.observed_log10_lr),
         )
-        for b in metrics.calibration(donors, others)
+        for b in result.calibration()
     ]
     note = (
         "The observed LR is the donors' proportion over the non-donors'. For calibrated LRs it lies in its range. "
@@ -138,7 +132,7 @@ def _calibration(result: Validation) -> list[Block]:
 
 def _precision(result: Validation) -> list[Block]:
     replicates = result.replicates()
-    deviation = metrics.pooled_deviation(list(replicates.values()))
+    deviation = result.replicate_deviation
     if math.isnan(deviation):
         return [Heading("Precision"), "Not studied: no donor has finite LRs in two replicates of one mixture."]
     spans = {key: max(values) - min(values) if len(set(values)) > 1 else 0 for key, values in replicates.items()}

@@ -42,25 +42,11 @@ def _stutter_page(result: CalibrationResult, markers: list[str]) -> Figure:
 
 
 def _variance(axes: Axes, result: CalibrationResult) -> None:
-    """Only where the mean is well above the threshold, under which the heights are not known."""
-    lab, seen = result.calibration, result.observations
-    mean = seen.from_alleles + seen.from_stutter
-    expected = (
-        lab.allele_variance * seen.from_alleles + lab.stutter_variance * seen.from_stutter + (seen.sigma * mean) ** 2
-    )
-    clear = mean > 2.5 * max(result.threshold.values())
-    for name, rows, mark in (("alleles", seen.from_alleles > 0, "o"), ("stutters", seen.from_alleles == 0, "s")):
-        chosen = np.flatnonzero(rows & clear)
-        if len(chosen) >= 20:
-            bins = np.array_split(chosen[np.argsort(mean[chosen])], min(12, len(chosen) // 20))
-            centres, observed, model = np.array(
-                [
-                    [mean[b].mean(), ((seen.height[b] / mean[b] - 1) ** 2).mean(), (expected[b] / mean[b] ** 2).mean()]
-                    for b in bins
-                ]
-            ).T
-            axes.plot(centres, 100 * observed**0.5, mark, color="black", fillstyle="none", label=f"{name}, observed")
-            axes.plot(centres, 100 * model**0.5, "-" if mark == "o" else "--", color="0.4", label=f"{name}, model")
+    for name, mark in (("alleles", "o"), ("stutters", "s")):
+        if spread := result.spread(stutters=name == "stutters"):
+            centres, observed, model = spread
+            axes.plot(centres, 100 * observed, mark, color="black", fillstyle="none", label=f"{name}, observed")
+            axes.plot(centres, 100 * model, "-" if mark == "o" else "--", color="0.4", label=f"{name}, model")
     axes.set(xscale="log", xlabel="Fitted mean height (RFU)", ylabel="Spread about the mean (%)", ylim=(0, None))
     axes.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
     axes.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))

@@ -7,7 +7,6 @@ from matplotlib.artist import Artist
 from matplotlib.figure import Figure
 
 from ...analysis.evidence.noncontributors import NonContributors
-from ...analysis.evidence.tail import tail_curve
 from ...case import Case
 from ..views.noncontributors import bounds_text, people_text
 from .page import HEAD, LEFT, RIGHT, SMALL, WIDTH, axes_at, label, legend_at, pdf_bytes, styled
@@ -26,13 +25,13 @@ def _steps(finite: np.ndarray, beyond: int, total: int, left: float, right: floa
 
 @styled()
 def tippett_figure(case: Case, result: NonContributors) -> Figure:
-    lrs, observed = result.log10_lrs[~np.isnan(result.log10_lrs)], result.observed.log10_lr
-    finite = np.sort(lrs[np.isfinite(lrs)])
+    lrs, observed = result.ranked, result.observed.log10_lr
+    finite = lrs[np.isfinite(lrs)]
     shown = [0.0, *finite[:1], *finite[-1:], *[observed] * math.isfinite(observed)]
     margin = 0.04 * (max(shown) - min(shown)) + 0.2
     left, right = min(shown) - margin, max(shown) + margin
     x, part = _steps(finite, int((lrs == math.inf).sum()), len(lrs), left, right)
-    curve_x, curve = tail_curve(list(result.markers.values()), left)
+    curve_x, curve = result.tail_curve(left)
     on_page = (curve_x <= right) & (curve > 0)
     floor = min(curve[on_page].min(initial=1.0), 1 / (len(lrs) + 1))
 
@@ -41,7 +40,7 @@ def tippett_figure(case: Case, result: NonContributors) -> Figure:
     subject = f"Case {case.name}, {hp} against {hd}, with {people_text(result)} in the place of {result.person}"
     caption = (
         f"At the fixed parameters, P(LR ≥ observed) is {bounds_text(*result.tail)}.\n"
-        f"Drawn with an LR of 0, and so off the left of the plot: {(lrs == -math.inf).sum():,} of {len(lrs):,}."
+        f"Drawn with an LR of 0, and so off the left of the plot: {result.counts['zero']:,} of {len(lrs):,}."
     )
     figure.text(0.1 / WIDTH, 1 - 0.22 / HEIGHT, "Tippett plot of non-contributors", size=10, weight="bold")
     figure.text(0.1 / WIDTH, 1 - 0.41 / HEIGHT, label(subject, 8, room))

@@ -8,7 +8,6 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
-from ...analysis.study import metrics
 from ...analysis.study.validate import Comparison, Validation, split
 
 DONOR, NON_DONOR = "#0072b2", "#d55e00"
@@ -106,10 +105,11 @@ def tippett_plot(result: Validation) -> Figure:
     placed = _at_edges([row.log10_lr for row in result.rows()])
 
     def draw(axes: Axes, number: int | None, colours: Sequence[str], labels: Sequence[str]) -> None:
-        for values, colour, line, label in zip(split(result.rows(number)), colours, ("-", "--"), labels, strict=True):
-            if values:
-                levels, above = metrics.tippett(placed(values))
-                x = [*placed([-math.inf]), *levels, *placed([math.inf])]
+        for (levels, above), colour, line, label in zip(
+            result.tippett(number), colours, ("-", "--"), labels, strict=True
+        ):
+            if levels.size:
+                x = [*placed([-math.inf]), *placed(list(levels)), *placed([math.inf])]
                 axes.step(x, [1, *above, 0], line, where="pre", color=colour, linewidth=1.1, label=label)
 
     draw(panels[0], None, ("black", "black"), ("donors", "non-donors"))
@@ -125,8 +125,7 @@ def tippett_plot(result: Validation) -> Figure:
 
 def calibration_plot(result: Validation) -> Figure:
     figure, (axes,) = _panels(height=2.7)
-    groups = split(result.rows())
-    given, best = np.concatenate(groups), np.concatenate(metrics.recalibrated(*groups))
+    given, best = result.recalibrated()
     reach, near = 6, np.abs(given) <= 6
     axes.plot([-reach, reach], [-reach, reach], color="grey", linewidth=0.6)
     finite = np.isfinite(best)

@@ -6,7 +6,7 @@ from typing import Any
 
 from ...analysis.batch import Outcome
 from ...analysis.cautions import Caution
-from ...readers.casefile.batch_list import BatchList, Entry
+from ...case.records import BatchList, Entry
 from ..view import Table, View
 from ..writers.store import ResultFolder
 from .cautions import gathered, with_cautions

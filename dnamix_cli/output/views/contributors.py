@@ -2,12 +2,11 @@
 
 from typing import Any
 
-from ...analysis.evidence.contributors import OPTIONS, Contributors, Model, options_text
+from ...analysis.evidence.contributors import OPTIONS, PLAUSIBLE, Contributors, Model, options_text
 from ...case import Case
 from ..view import Cell, Table, View
 from .fits import contributors_text, decimals, estimates_table, fit_payload
 
-PLAUSIBLE = 10
 COLUMNS = ("contributors", *OPTIONS, "log_likelihood", "degrees_of_freedom", "aic", "bic", "log10_lr", "converged")
 
 
@@ -22,8 +21,7 @@ def _remark(model: Model) -> str:
         return "impossible"
     if not model.fit.converged:
         return "not converged"
-    shares = zip(*(parameters.phi.values() for parameters in model.fit.parameters.values()), strict=True)
-    return "a share is 0" if any(all((share or 0) < 1e-9 for share in person) for person in shares) else ""
+    return "a share is 0" if model.has_idle_person else ""
 
 
 def contributors_view(case: Case, result: Contributors) -> View:
@@ -48,9 +46,7 @@ def contributors_view(case: Case, result: Contributors) -> View:
         note += f" The LR is of {' against '.join(result.pair)}, each with that number of people."
     summary = f"By {result.criterion.upper()}, the number of contributors is {result.best}"
     summary += f": {contributors_text(best.fit.hypothesis)}."
-    close = [m.log10_lr for m in result.models if min(m.aic - by_aic.aic, m.bic - by_bic.bic) <= PLAUSIBLE]
-    lrs = [value for value in close if value is not None]
-    if len(lrs) > 1:
+    if len(lrs := result.plausible_log10_lrs) > 1:
         summary += f"\nAmong the models within {PLAUSIBLE} of the least AIC or BIC, "
         summary += f"log10 LR runs from {min(lrs):.2f} to {max(lrs):.2f}."
     return View(

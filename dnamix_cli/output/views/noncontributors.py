@@ -2,9 +2,6 @@
 
 import math
 from dataclasses import asdict
-from pathlib import Path
-
-import numpy as np
 
 from ...analysis.evidence.noncontributors import NonContributors
 from ...case import Case
@@ -34,17 +31,10 @@ def bounds_text(lower: float, upper: float) -> str:
     return low if low == high else f"between {low} and {high}"
 
 
-def noncontributors_view(case: Case, result: NonContributors, plot: str | None = None) -> View:
+def noncontributors_view(case: Case, result: NonContributors) -> View:
     observed, lrs = result.observed, result.log10_lrs
     hp, hd = observed.hp.hypothesis.name, observed.hd.hypothesis.name
-    ranked = np.sort(lrs[~np.isnan(lrs)])
-    places = {name: max(math.ceil(level * len(ranked)) - 1, 0) for name, level in QUANTILES.items()}
-    quantiles = {name: float(ranked[place]) for name, place in places.items() if len(ranked)}
-    counts = {
-        "zero": int((ranked == -math.inf).sum()),
-        "above_one": int((ranked > 1e-6).sum()),
-        "at_least_observed": result.at_least(observed.log10_lr),
-    }
+    quantiles, counts = result.quantiles(QUANTILES), result.counts
     how = "refitted for each" if result.refitted else "fixed at the estimates of the observed LR"
     summary = [
         (f"log10 LR of {result.person} ({hp} against {hd})", decimals(observed.log10_lr, 2)),
@@ -55,13 +45,6 @@ def noncontributors_view(case: Case, result: NonContributors, plot: str | None =
     ]
     exact = [("P(LR >= observed)", bounds_text(*result.tail)), ("mean LR", lr_text(result.log10_mean_lr))]
 
-    def files() -> dict[Path, bytes | str]:
-        if plot is None:
-            return {}
-        from ..plots.tippett import tippett_pdf
-
-        return {Path(plot): tippett_pdf(case, result)}
-
     return View(
         payload={
             "case": case.name,
@@ -71,7 +54,7 @@ def noncontributors_view(case: Case, result: NonContributors, plot: str | None =
             "relation": result.relation and asdict(result.relation),
             "refitted": result.refitted,
             "observed_log10_lr": observed.log10_lr,
-            "counts": {"drawn": len(lrs), **counts},
+            "counts": counts,
             "quantiles": quantiles,
             "tail": dict(zip(("lower", "upper"), result.tail, strict=True)),
             "log10_mean_lr": result.log10_mean_lr,
@@ -101,5 +84,4 @@ def noncontributors_view(case: Case, result: NonContributors, plot: str | None =
         csv=Table("", ("person", "log10_lr"), list(enumerate(lrs.tolist(), 1))),
         warnings=result.warnings,
         cautions=result.cautions,
-        files=files,
     )

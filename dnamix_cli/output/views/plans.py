@@ -1,9 +1,9 @@
 """Plans and tree sizes as JSON and as tables."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from ...analysis.plan import Plan
-from ...analysis.tree_sizes import TREES, tree_sizes
+from ...analysis.tree_sizes import TREES
 from ...execution.runner import Runner, size_text
 from ..view import Table, View
 
@@ -65,8 +65,8 @@ def plan_view(plans: Sequence[Plan], auxiliary: int, runner: Runner) -> View:
     )
 
 
-def sizes_view(alleles: int, unknowns: Sequence[int], auxiliary: int) -> View:
-    sizes = {k: tree_sizes(alleles, k, auxiliary) for k in unknowns}
+def sizes_view(alleles: int, auxiliary: int, sizes: Mapping[int, Mapping[str, int]]) -> View:
+    """`sizes` are by the number of unknowns."""
     return View(
         payload={"alleles": alleles, "auxiliary": auxiliary, "tree_sizes": sizes},
         blocks=[

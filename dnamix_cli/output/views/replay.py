@@ -4,8 +4,8 @@ from collections.abc import Iterable
 from dataclasses import asdict
 
 from ...analysis.agreement import Agreement
-from ...readers.casefile.stored_result import StoredResult
-from ...readers.cells import listed
+from ...case.records import StoredResult
+from ...errors import listed
 from ...version import __version__
 from ..view import Cell, Table, View
 

@@ -5,8 +5,7 @@ from collections.abc import Sequence
 from dataclasses import asdict, astuple, fields
 from typing import Any
 
-from ...analysis.study import metrics
-from ...analysis.study.metrics import Performance
+from ...analysis.study.metrics import NEUTRAL, Performance
 from ...analysis.study.trial import CONFIDENT
 from ...analysis.study.validate import Comparison, Recovery, Validation, split
 from ..view import Cell, Table, View, csv_text
@@ -41,6 +40,7 @@ def _summary(result: Validation) -> list[dict[str, Any]]:
 
 
 def performance_table(result: Validation, offset: int = 0) -> Table:
+    performances = result.performances(offset)
     rows = [
         (
             str(contributors or "all"),
@@ -53,7 +53,7 @@ def performance_table(result: Validation, offset: int = 0) -> Table:
             number(found.cllr, 3),
             number(found.minimum_cllr, 3),
         )
-        for contributors, found in result.performances(offset).items()
+        for contributors, found in performances.items()
     ]
     columns = (
         "people",
@@ -66,8 +66,8 @@ def performance_table(result: Validation, offset: int = 0) -> Table:
         "Cllr",
         "least Cllr",
     )
-    total, notes = metrics.performance(*split(result.rows(offset=offset))), []
-    if total.donors_excluded or total.non_donors_excluded:
+    total, notes = performances.get(None), []
+    if total and (total.donors_excluded or total.non_donors_excluded):
         notes.append(
             f"The means leave out infinite values. The LR is 0 for {total.donors_excluded} of the donors and "
             f"{total.non_donors_excluded} of the non-donors."
@@ -79,11 +79,11 @@ def performance_table(result: Validation, offset: int = 0) -> Table:
 
 def misleading_table(result: Validation) -> Table:
     donors, others = split(result.rows())
-    counts = {limit: metrics.misleading(donors, others, limit) for limit in LIMITS}
+    counts = {limit: result.misleading(limit) for limit in LIMITS}
     rows = [(f"{10**k:,}", part(low, len(donors)), part(high, len(others))) for k, (low, high) in counts.items()]
     note = (
         "For calibrated LRs, neither proportion is expected to exceed 1/k. "
-        f"A log10 LR within {metrics.NEUTRAL:g} of 0 counts as neutral."
+        f"A log10 LR within {NEUTRAL:g} of 0 counts as neutral."
     )
     return Table("Misleading evidence", ("k", "donors with LR < 1/k", "non-donors with LR > k"), rows, note)
 
@@ -91,9 +91,7 @@ def misleading_table(result: Validation) -> Table:
 def recovery_table(result: Validation) -> Table:
     rows = []
     for contributors in (*result.numbers, None):
-        chosen = [row for row in result.recoveries if contributors in (None, row.contributors)]
-        names = "markers", "top_correct", "top_probability", "called", "called_correct"
-        markers, correct, expected, called, right = (sum(getattr(row, name) for row in chosen) for name in names)
+        markers, correct, expected, called, right = astuple(result.recovered(contributors))
         if markers:
             label = str(contributors or "all")
             cells = part(correct, markers), f"{expected / markers:.1%}", part(called, markers), part(right, called)
@@ -121,9 +119,7 @@ def csv_files(result: Validation) -> dict[str, bytes | str]:
 
 
 def validation_view(result: Validation, warnings: Sequence[str]) -> View:
-    donors, others = split(result.rows())
-    replicates = list(result.replicates().values())
-    deviation = metrics.pooled_deviation(replicates)
+    deviation = result.replicate_deviation
     offsets = {row.assumed - row.contributors for row in result.comparisons}
     blocks: list[Table | str] = [performance_table(result, offset) for offset in OFFSETS if offset in offsets | {0}]
     blocks += [misleading_table(result), *[recovery_table(result)] * bool(result.recoveries)]
@@ -140,17 +136,11 @@ def validation_view(result: Validation, warnings: Sequence[str]) -> View:
         payload={
             "summary": _summary(result),
             "misleading": [
-                dict(
-                    zip(
-                        ("log10_limit", "donors", "non_donors"),
-                        (k, *metrics.misleading(donors, others, k)),
-                        strict=True,
-                    )
-                )
+                dict(zip(("log10_limit", "donors", "non_donors"), (k, *result.misleading(k)), strict=True))
                 for k in LIMITS
             ],
-            "calibration": [asdict(found) for found in metrics.calibration(donors, others)],
-            "precision": {"sets": len(replicates), "standard_deviation": deviation},
+            "calibration": [asdict(found) for found in result.calibration()],
+            "precision": {"sets": len(result.replicates()), "standard_deviation": deviation},
             "comparisons": [asdict(row) for row in result.comparisons],
             "deconvolution": [asdict(row) for row in result.recoveries],
             "failures": [{"name": o.name, "error": o.failure.message} for o in result.outcomes if o.failure],

@@ -1,16 +1,14 @@
 """A case as a case file that needs no other file."""
 
-import re
 from collections.abc import Collection, Mapping
 from typing import Any
-
-import yaml
 
 from ...case.case import Case
 from ...case.hypotheses import Hypothesis
 from ...case.kit import Kit
 from ...case.traces import Trace
-from ..views.calibration import calibration_document
+from .calibration import calibration_document
+from .yaml_text import yaml_comment, yaml_text
 
 
 def case_document(case: Case) -> dict[str, Any]:
@@ -103,43 +101,6 @@ def _hypothesis(hypothesis: Hypothesis) -> dict[str, Any]:
     )
 
 
-class _Dumper(yaml.SafeDumper):
-    def ignore_aliases(self, data: Any) -> bool:
-        return True
-
-
-def _represent_text(dumper: _Dumper, text: str) -> yaml.Node:
-    """Alleles go without quotes where every YAML reader would give the same name back."""
-    if re.fullmatch(r"[1-9][0-9]{0,3}(\.[1-9])?", text):
-        return dumper.represent_scalar(f"tag:yaml.org,2002:{'float' if '.' in text else 'int'}", text)
-    return dumper.represent_scalar("tag:yaml.org,2002:str", text, style=None if text.isprintable() else '"')
-
-
-def _represent_number(dumper: _Dumper, number: float) -> yaml.Node:
-    whole = number.is_integer() and abs(number) < 1e15
-    return dumper.represent_int(int(number)) if whole else dumper.represent_float(float(number))
-
-
-_Dumper.add_representer(str, _represent_text)
-_Dumper.add_multi_representer(str, lambda dumper, text: _represent_text(dumper, str(text)))
-_Dumper.add_representer(float, _represent_number)
-_Dumper.add_multi_representer(float, _represent_number)
-
-
-def _dump(value: Any, flow: bool | None) -> str:
-    return yaml.dump(value, Dumper=_Dumper, sort_keys=False, allow_unicode=True, default_flow_style=flow, width=10**9)
-
-
-def yaml_value(value: Any) -> str:
-    """A name, a number, a list or a mapping on one line, quoted where it has to be."""
-    return _dump([value], True).strip()[1:-1]
-
-
-def yaml_comment(comment: str) -> str:
-    lines = ("".join(c if c.isprintable() else " " for c in line) for line in comment.splitlines())
-    return "".join(f"# {line}".rstrip() + "\n" for line in lines)
-
-
 def case_yaml(case: Case, comment: str = "") -> str:
     """The text of a case file that reads as an equal case, under a comment."""
-    return yaml_comment(comment) + _dump(case_document(case), None)
+    return yaml_comment(comment) + yaml_text(case_document(case), None)

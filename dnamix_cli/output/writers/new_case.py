@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from .casefile import yaml_comment, yaml_value
+from .yaml_text import yaml_comment, yaml_value
 
 
 @dataclass(frozen=True)

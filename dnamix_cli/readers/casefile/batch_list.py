@@ -3,36 +3,17 @@
 import hashlib
 import os
 from collections import Counter
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 from itertools import product
 from pathlib import Path
 
 from ...case import Case, InputError
+from ...case.records import BatchList, Entry
 from ..labfiles.contents import LabFile
 from .reading import read_case
 from .template import Template, chosen_samples, lab_files, reference
-
-
-@dataclass(frozen=True)
-class Entry:
-    name: str
-    load: Callable[[], Case]
-    file: str
-    sample: str | None = None
-    suspect: str | None = None
-    origin: str = ""
-    """What tells it from another entry of the same name."""
-    sample_file: str | None = None
-    suspect_file: str | None = None
-
-
-@dataclass(frozen=True)
-class BatchList:
-    entries: list[Entry]
-    inputs: dict[str, str] = field(default_factory=dict)
-    warnings: list[str] = field(default_factory=list)
 
 
 def _distinct(entries: Sequence[Entry]) -> list[Entry]:

@@ -3,11 +3,11 @@
 import hashlib
 import json
 import os
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NoReturn
 
 from ...case import Case, InputError
+from ...case.records import StoredResult
 from ..cells import shown
 from ..limits import MEGABYTE
 from ..source import decode, open_file, read_bytes
@@ -16,20 +16,6 @@ from .reading import parse_case
 RESULT_BYTES = 1000 * MEGABYTE
 _DEEPEST = 40
 _CURE = "Give the whole output of a command that was run with --format json."
-
-
-@dataclass(frozen=True)
-class StoredResult:
-    values: dict[str, Any]
-    """All but the warnings, the cautions and the provenance."""
-    command: str
-    options: dict[str, Any]
-    case: Case | None
-    versions: dict[str, Any]
-    inputs: dict[str, str]
-    source: dict[str, str]
-    """The SHA-256 of the result's own file."""
-    warnings: list[Any]
 
 
 def file_sha256(path: Path) -> str:
