@@ -3,6 +3,8 @@
 import re
 from functools import lru_cache
 
+from . import sequences
+
 POOL = "D"
 """All the alleles at which no trace has a peak."""
 
@@ -24,6 +26,16 @@ def allele_order(allele: str) -> tuple[int, int, int, str]:
     if size := length(allele):
         return 0, *size, allele
     return {POOL: 2, SILENT: 3}.get(allele, 1), 0, 0, allele
+
+
+def any_length(allele: str) -> tuple[int, int] | None:
+    """`length`, for bracketed names and sequences too. The paper's model takes no length from those."""
+    return length(allele) or sequences.length(allele)
+
+
+def size_order(allele: str) -> tuple[int, int, int, str]:
+    """`allele_order`, with bracketed names and sequences in their places among the numbers."""
+    return (0, *size, allele) if (size := any_length(allele)) else allele_order(allele)
 
 
 @lru_cache(maxsize=4096)

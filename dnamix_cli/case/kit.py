@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from statistics import median
 
-from .alleles import POOL, length
+from .alleles import POOL, any_length, length
 from .frozen import Frozen
 
 SIZE_TOLERANCE = 6
@@ -31,6 +31,11 @@ class KitMarker(Frozen):
         if repeats is None or self.repeat is None or self.offset is None:
             return self.largest
         return self.offset + self.repeat * repeats[0] + repeats[1]
+
+    def fragment(self, allele: str) -> float:
+        """`size`, which gives a bracketed name or a sequence the largest size, with those sized by their length."""
+        repeats = None if allele in self.sizes or length(allele) else any_length(allele)
+        return self.size(f"{repeats[0]}.{repeats[1]}".removesuffix(".0") if repeats else allele)
 
 
 @dataclass(frozen=True)

@@ -10,6 +10,7 @@ from typing import Any
 from ..errors import BadCell, shown
 from .alleles import POOL, SILENT, allele_order
 from .markers import V, is_short, marker_name
+from .sequences import is_sequence
 
 RENAMED_POOL = POOL.lower()
 """A real allele called D, such as a deletion. Every other name is in capitals, so this one is free."""
@@ -105,6 +106,8 @@ def read_allele(text: str) -> str:
                 "Write one allele, as repeats and extra bases, such as 9.3."
             )
         return f"{abs(value):.1f}".removesuffix(".0")
+    if is_sequence(name):
+        return " ".join(name.split())
     if name == SILENT.upper():
         raise BadCell("'silent' cannot be an allele's name. Leave it out, and set model.silent_frequency.")
     if (

@@ -60,8 +60,8 @@ def command(path: Path, names: tuple[str, ...], population: str | None, threshol
       dnamix inspect export.txt
       dnamix inspect export.txt --sample stain-1 --format json
     """
+    from ..errors import BadCell
     from ..output.views.inspection import inspection_view
-    from ..readers.cells import BadCell
     from ..readers.labfiles.choices import population_in, sample_in
     from ..readers.labfiles.frequency_tables import counted_populations
     from ..readers.labfiles.labfile import read_lab_file

@@ -96,12 +96,12 @@ def command(
       dnamix replay result.json
     """
     from ..analysis.agreement import ABSENT, Agreement
+    from ..errors import shown
     from ..output.provenance import FORMAT_VERSION
     from ..output.view import strict
     from ..output.views.cautions import with_cautions
     from ..output.views.replay import replay_view
     from ..readers.casefile.stored_result import read_result
-    from ..readers.cells import shown
 
     stored = read_result(path, FORMAT_VERSION)
     if stored.command not in REPLAYABLE or stored.case is None:

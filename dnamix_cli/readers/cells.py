@@ -1,48 +1,9 @@
-"""What one cell says: a name, a marker, an allele or a number. The standard names are `case.spelling`'s."""
+"""Cells that hold numbers. What a cell says of a marker or an allele is `case.spelling`'s."""
 
 import re
 
-from ..case.spelling import (
-    RENAMED_POOL,
-    as_genotype,
-    clean,
-    folded,
-    is_marker,
-    is_missing,
-    is_off_ladder,
-    is_sex_linked,
-    is_str,
-    plain_number,
-    read_allele,
-    read_alleles,
-    read_marker,
-    split_cell,
-    unquoted,
-)
-from ..errors import BadCell, listed, shown
-
-__all__ = [
-    "BadCell",
-    "listed",
-    "shown",
-    "RENAMED_POOL",
-    "as_genotype",
-    "clean",
-    "folded",
-    "is_marker",
-    "is_missing",
-    "is_off_ladder",
-    "is_sex_linked",
-    "is_str",
-    "plain_number",
-    "read_allele",
-    "read_alleles",
-    "read_marker",
-    "split_cell",
-    "is_total",
-    "StoredNumber",
-    "Numbers",
-]
+from ..case.spelling import folded, is_missing, plain_number, unquoted
+from ..errors import BadCell, shown
 
 
 def is_total(text: str) -> bool:

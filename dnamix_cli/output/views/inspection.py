@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, Protocol
 
 from ...case import Genotype, Kit
-from ...case.alleles import allele_order
+from ...case.alleles import size_order
 from ..view import Cell, Table, View
 
 _MOST_IN_FULL = 3
@@ -32,7 +32,7 @@ class Population(Protocol):
 
 
 def _ordered(table: Mapping[str, Mapping[str, float]]) -> dict[str, dict[str, float]]:
-    return {marker: {a: row[a] for a in sorted(row, key=allele_order)} for marker, row in table.items()}
+    return {marker: {a: row[a] for a in sorted(row, key=size_order)} for marker, row in table.items()}
 
 
 def _payload(samples: Sequence[Sample], populations: Mapping[str, Population], kits: Sequence[Kit]) -> dict[str, Any]:

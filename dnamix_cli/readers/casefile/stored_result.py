@@ -8,7 +8,7 @@ from typing import Any, NoReturn
 
 from ...case import Case, InputError
 from ...case.records import StoredResult
-from ..cells import shown
+from ...errors import shown
 from ..limits import MEGABYTE
 from ..source import decode, open_file, read_bytes
 from .reading import parse_case
