@@ -11,13 +11,14 @@ import click
 
 from ..analysis.first_guesses import KitGuess, least_contributors, possible_kits
 from ..case import Case, InputError
+from ..case.settings import OPTION_OF
 from ..case.spelling import is_sex_linked, is_str
 from ..errors import BadCell, listed, shown
 from ..output.writers.new_case import Draft
 from ..readers.casefile import kits
 from ..readers.casefile.data import UNKNOWN_NAME
 from ..readers.casefile.reading import parse_case
-from ..readers.casefile.settings import OPTION_OF, read_thresholds
+from ..readers.casefile.settings import read_thresholds
 from ..readers.labfiles.choices import population_in
 from ..readers.labfiles.contents import LabFile, Population
 from ..readers.labfiles.frequency_tables import counted_populations

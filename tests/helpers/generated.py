@@ -185,6 +185,9 @@ def random_ladder(rng, design, untyped):
 
 def random_frequencies(rng, design, ladder):
     listed = rng.sample(ladder, max(1, len(ladder) - rng.randint(1, 2))) if design.rare_alleles else ladder
+    if len({allele[0].isdigit() for allele in ladder}) > 1:
+        # A case is refused where a name that the table lacks is not of the table's kind.
+        listed = listed + [allele for allele in ladder if allele not in listed]
     weights = {allele: rng.uniform(0.1, 1) ** 2 for allele in listed}
     total = sum(weights.values()) * rng.choice([1, 1, 1.02, 0.99])
     return {allele: min(weight / total, 1.0) for allele, weight in weights.items()}
