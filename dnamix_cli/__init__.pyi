@@ -1,6 +1,5 @@
 # The Python API. A name that is listed here is exported, imported when first used, and in the manual.
 
-from .analysis.batch import likelihood_ratios as likelihood_ratios
 from .analysis.cautions import Caution as Caution
 from .analysis.cautions import cautions_of as cautions_of
 from .analysis.deconvolution.deconvolve import Deconvolution as Deconvolution
@@ -25,6 +24,7 @@ from .analysis.evidence.integrated import Integration as Integration
 from .analysis.evidence.integrated import integrated_lr as integrated_lr
 from .analysis.evidence.lr import LikelihoodRatio as LikelihoodRatio
 from .analysis.evidence.lr import likelihood_ratio as likelihood_ratio
+from .analysis.evidence.many import likelihood_ratios as likelihood_ratios
 from .analysis.evidence.noncontributors import NonContributors as NonContributors
 from .analysis.evidence.noncontributors import noncontributors as noncontributors
 from .analysis.study.metrics import cllr as cllr

@@ -10,7 +10,7 @@ from . import lr
 from .options import answer, format_option, hd_option, hp_option, jobs_option, memory_option, presence_option, show
 
 if TYPE_CHECKING:
-    from ..analysis.batch import Outcome
+    from ..execution.batch import Outcome
     from ..execution.runner import Runner
     from ..execution.workers import Workers
 
@@ -20,7 +20,7 @@ scheduler_option = click.option("--scheduler", metavar="ADDRESS", help="Run on t
 
 
 def chosen_workers(jobs: int | None, max_memory: int | None, scheduler: str | None) -> "Workers":
-    from ..analysis.batch import workers_for
+    from ..execution.batch import workers_for
     from ..output.emit import warn
 
     if scheduler is not None and jobs is not None:
@@ -102,7 +102,7 @@ def command(
       dnamix batch case.yaml --samples plate.txt --suspects references.csv --format csv
       dnamix batch cases --out results --scheduler tcp://HOST:8786
     """
-    from ..analysis.batch import Job, run_batch
+    from ..execution.batch import Job, run_batch
     from ..output.progress import progress_bar
     from ..output.view import csv_text
     from ..output.views.batch import batch_view, headline

@@ -11,8 +11,8 @@ from typing import Any
 import numpy as np
 
 from ...case.mixtures import Mixture, Truth
+from ...execution.batch import Job, Outcome, Progress, Store, run_batch
 from ...execution.workers import Workers
-from ..batch import Job, Outcome, Progress, Store, run_batch
 from ..cautions import Caution
 from . import metrics
 from .metrics import Performance, performance

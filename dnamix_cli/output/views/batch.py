@@ -4,9 +4,9 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from ...analysis.batch import Outcome
 from ...analysis.cautions import Caution
 from ...case.records import BatchList, Entry
+from ...execution.batch import Outcome
 from ..view import Table, View
 from ..writers.store import ResultFolder
 from .cautions import gathered, with_cautions

@@ -1,14 +1,10 @@
 """Many tasks with their results stored as they come, so that a run that was stopped goes on where it was."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import partial
 from typing import Any, Protocol
 
-from ..case import Case
-from ..execution.runner import Runner
-from ..execution.workers import Failure, LocalWorkers, Work, Workers
-from .evidence.lr import LikelihoodRatio, likelihood_ratio
+from .workers import Failure, LocalWorkers, Work, Workers
 
 Progress = Callable[[str, int, int], None]
 
@@ -106,26 +102,6 @@ def workers_for(
     """Local processes, or the Dask cluster with that scheduler."""
     if scheduler is None:
         return LocalWorkers(jobs, max_memory)
-    from ..execution.cluster import ClusterWorkers
+    from .cluster import ClusterWorkers
 
     return ClusterWorkers(scheduler, max_memory, notify)
-
-
-def _ratio(case: Case, runner: Runner, **options: Any) -> LikelihoodRatio:
-    return likelihood_ratio(case, runner=runner, **options)
-
-
-def likelihood_ratios(
-    cases: Iterable[Case],
-    hp: str | None = None,
-    hd: str | None = None,
-    *,
-    presence_only: bool = False,
-    jobs: int | None = None,
-    max_memory: int | None = None,
-    scheduler: str | None = None,
-) -> list[LikelihoodRatio | Failure]:
-    """`likelihood_ratio` of each case, one case a worker. A case with no result has a Failure in its place."""
-    work = partial(_ratio, hp=hp, hd=hd, presence_only=presence_only)
-    results = dict(workers_for(jobs, max_memory, scheduler).completed(work, enumerate(cases)))
-    return [results[index] for index in range(len(results))]
