@@ -11,6 +11,7 @@ import click
 from ..errors import DnamixError
 from ..output.text import printable
 from ..version import __version__
+from .deferred import defer_unused_imports
 
 COMMANDS = (
     *("inspect", "init", "check", "schema", "plan"),
@@ -77,6 +78,7 @@ def main() -> None:
             stream.reconfigure(errors="backslashreplace")
     # The imports make many objects and no garbage. Looking for some among them slows start-up and exit.
     gc.set_threshold(50_000, 20, 20)
+    defer_unused_imports()
     code = run()
     gc.freeze()
     sys.exit(code)
