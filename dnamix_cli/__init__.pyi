@@ -32,6 +32,7 @@ from .analysis.study.metrics import performance as performance
 from .case import Case as Case
 from .case import Fixed as Fixed
 from .case import Hypothesis as Hypothesis
+from .case import Population as Population
 from .case import Relation as Relation
 from .errors import DnamixError as DnamixError
 from .errors import InputError as InputError

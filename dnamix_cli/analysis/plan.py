@@ -70,10 +70,26 @@ def _seconds(problem: Problem) -> float:
     return _search_seconds(problem, set()) + polish
 
 
+def _in_all(hypothesis: Hypothesis, parts: list[Plan]) -> Plan:
+    return Plan(
+        hypothesis,
+        seconds=START_SECONDS + sum(part.seconds - START_SECONDS for part in parts),
+        bytes=max(part.bytes for part in parts),
+        least_bytes=max(part.least_bytes for part in parts),
+        fits=all(part.fits for part in parts),
+        transitions=sum(part.transitions for part in parts),
+        tree_sizes={tree: sum(part.tree_sizes[tree] for part in parts) for tree in TREES},
+        most_alleles=max(part.most_alleles for part in parts),
+    )
+
+
 def plan(case: Case, hypothesis: Hypothesis | str, *, auxiliary: int = 3, runner: Runner | None = None) -> Plan:
     """Nothing is computed but the sizes of the tables. `auxiliary` is the paper's N."""
-    hypothesis = case.hypothesis(hypothesis) if isinstance(hypothesis, str) else hypothesis
+    case, (hypothesis,) = case.admit(hypothesis, composite=True)
     runner = runner or Runner()
+    if hypothesis.any_of:
+        parts = [plan(case, part, auxiliary=auxiliary, runner=runner) for part in case.parts(hypothesis)]
+        return _in_all(hypothesis, parts)
     refuse_hopeless(case, hypothesis, runner)
     problems = [Problem.of(case, hypothesis, traces) for traces in independent_traces(case, hypothesis)]
     usual, least, transitions = 0.0, 0.0, 0.0

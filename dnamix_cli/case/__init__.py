@@ -1,9 +1,10 @@
 """What a case is: frozen, and valid once built, from a file or in code. It imports nothing else of dnamix."""
 
 from ..errors import DnamixError, InputError, NoResultError, TooLargeError
-from .case import Case, Frequencies, Genotype, Profile
+from .case import Case, Genotype, Profile
 from .hypotheses import RELATIONSHIPS, Fixed, Hypothesis, Relation
 from .kit import Kit, KitMarker
+from .populations import Frequencies, Population
 from .settings import Settings
 from .traces import Exclusion, Replicate, Trace
 
@@ -20,6 +21,7 @@ __all__ = [
     "Kit",
     "KitMarker",
     "NoResultError",
+    "Population",
     "Profile",
     "Relation",
     "Replicate",

@@ -52,6 +52,10 @@ class Hypothesis(Frozen):
     """By unknown."""
     fixed: Mapping[str, Fixed] = field(default_factory=dict)
     """By trace."""
+    population: str | None = None
+    """That of all its people: the name of one of the case's tables. None is the case's own."""
+    any_of: Mapping[str, float] = field(default_factory=dict)
+    """Other hypotheses of the case by name, with their prior weights. It then has nothing else."""
 
     @property
     def unknown_names(self) -> tuple[str, ...]:

@@ -6,7 +6,7 @@ import click
 
 from ..case import Case, InputError
 from ..output.view import View
-from .options import Number, case_command, hypotheses_option
+from .options import Number, case_command, hypotheses_option, one_by_one
 
 if TYPE_CHECKING:
     from ..execution.runner import Runner
@@ -48,7 +48,7 @@ def compute(
     from ..inference.fit import fit_all
     from ..output.views.deconvolution import deconvolution_view
 
-    names = list(dict.fromkeys(hypotheses)) or list(case.hypotheses)[:2][-1:]
+    case, names = one_by_one(case, hypotheses or list(case.hypotheses)[:2][-1:])
     if out and not any(case.hypothesis(name).unknowns for name in names):
         raise InputError(f"--out: {', '.join(names)} has no unknown whose profile could be written. Choose with -H.")
     fits = fit_all(case, names, runner=runner)

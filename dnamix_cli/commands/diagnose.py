@@ -7,7 +7,7 @@ import click
 
 from ..case import Case, InputError
 from ..output.view import View, csv_text, json_text
-from .options import answer, case_command, hypotheses_option
+from .options import answer, case_command, hypotheses_option, one_by_one
 
 if TYPE_CHECKING:
     from ..execution.runner import Runner
@@ -44,7 +44,9 @@ def compute(
 
     if plot_formats and not out:
         raise InputError("--plot-format has no effect without --out. Name a folder for the plots.")
-    fits = fit_all(case, list(dict.fromkeys(hypotheses)) or list(case.hypotheses)[:2], runner=runner)
+    stated = case
+    case, names = one_by_one(case, hypotheses or list(case.hypotheses)[:2])
+    fits = fit_all(case, names, runner=runner)
     if all(fit.impossible_markers for fit in fits):
         require_usable(fits[0])
     results = [fit if fit.impossible_markers else diagnose(case, fit, runner=runner) for fit in fits]
@@ -58,7 +60,8 @@ def compute(
     def files() -> dict[Path, bytes | str]:
         from ..output.plots import plot_files
 
-        whole = document(answer(lambda *_: view, case, runner, {}), provenance("diagnose", options, case.sources, case))
+        record = provenance("diagnose", options, case.sources, stated)
+        whole = document(answer(lambda *_: view, stated, runner, {}), record)
         numbers = {"diagnostics.json": json_text(whole), "diagnostics.csv": csv_text(view.csv)}
         plots = plot_files(case, diagnoses, plot_formats or ["pdf"])
         contents: dict[str, bytes | str] = {**numbers, **plots}

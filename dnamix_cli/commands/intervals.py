@@ -5,7 +5,7 @@ import click
 
 from ..case import Case, InputError
 from ..output.view import View
-from .options import Number, case_command, hypotheses_option, seed_option
+from .options import Number, case_command, hypotheses_option, one_by_one, seed_option
 
 if TYPE_CHECKING:
     from ..execution.runner import Runner
@@ -52,7 +52,8 @@ def compute(
 
     if number and method == "profile":
         raise InputError("-n is the size of a bootstrap, and the method is profile. Add --method bootstrap.")
-    fits = fit_all(case, list(dict.fromkeys(hypotheses)) or list(case.hypotheses)[:2], runner=runner)
+    case, names = one_by_one(case, hypotheses or list(case.hypotheses)[:2])
+    fits = fit_all(case, names, runner=runner)
     # Where no hypothesis was named, one that has no intervals does not stand in the way of the other.
     usable = [fit for fit in fits if hypotheses or (fit.degrees_of_freedom and not fit.impossible_markers)] or fits
     skipped = [

@@ -7,8 +7,9 @@ from typing import TYPE_CHECKING, Any
 import click
 from click.core import ParameterSource
 
-from ..case import RELATIONSHIPS, Case, InputError
-from ..errors import suggestion
+from ..case import RELATIONSHIPS, Case, InputError, Population
+from ..case.spelling import plain_number
+from ..errors import shown, suggestion
 from ..output.view import View
 from .options import Number, case_command, hd_option, hp_option, presence_option, seed_option
 
@@ -35,6 +36,16 @@ def _priors(texts: Sequence[str]) -> "Priors":
             raise InputError(f"--prior '{text}': give each parameter once, with its range, as in sigma=0.05:0.8.")
         ranges[name] = low, high
     return Priors(**ranges)
+
+
+def _weights(texts: Sequence[str]) -> dict[str, float]:
+    weights: dict[str, float] = {}
+    for text in texts:
+        name, _, number = (part.strip() for part in text.rpartition("="))
+        if not name or name in weights or (weight := plain_number(number)) is None:
+            raise InputError(f"--weight {shown(text)}: give each name once, with a number above 0, as in sibling=0.01.")
+        weights[name] = weight
+    return weights
 
 
 @hp_option
@@ -85,6 +96,13 @@ def _priors(texts: Sequence[str]) -> "Priors":
     metavar="NAME",
     help="Only this population of --frequencies, or of the case's own file; may be repeated.",
 )
+@click.option(
+    "--weight",
+    "weights",
+    multiple=True,
+    metavar="NAME=W",
+    help="The prior weight of a population, of a relative or of 'unrelated'. Adds the LR that combines the rows.",
+)
 def compute(
     case: Case,
     runner: "Runner",
@@ -97,6 +115,7 @@ def compute(
     tables: Sequence[Mapping[str, Any]] = (),
     populations: Sequence[str] = (),
     priors: Sequence[str] = (),
+    weights: Sequence[str] = (),
     **sampling: Any,
 ) -> View:
     """The weight of evidence: the likelihood ratio of two hypotheses.
@@ -107,11 +126,12 @@ def compute(
       dnamix lr case.yaml --hp Hp --hd sibling --format json
       dnamix lr case.yaml --method integrated --prior sigma=0.05:0.8
       dnamix lr case.yaml --frequencies populations.csv --relative sibling --relative cousin
+      dnamix lr case.yaml --relative sibling --weight sibling=1 --weight unrelated=9999
     """
     from ..analysis.evidence.lr import likelihood_ratio
     from ..output.views.fits import lr_view
 
-    if method == "maximum" and not relatives and not tables:
+    if method == "maximum" and not (relatives or tables or weights):
         return lr_view(case, likelihood_ratio(case, hp, hd, presence_only=presence_only, runner=runner))
 
     from ..analysis.evidence.alternatives import alternatives
@@ -122,8 +142,9 @@ def compute(
         case,
         hp,
         hd,
-        populations={table["name"]: table["frequencies"] for table in tables},
+        populations={t["name"]: Population(t["name"], t["frequencies"], t.get("sample_size", {})) for t in tables},
         relatives=relatives,
+        weights=_weights(weights),
         person=person,
         presence_only=presence_only,
         integration=Integration(priors=_priors(priors), **sampling) if method == "integrated" else None,

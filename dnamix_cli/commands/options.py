@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
@@ -67,6 +67,18 @@ def running(jobs: int | None, max_memory: int | None) -> Iterator["Runner"]:
 
     with progress_bar() as progress, Runner(jobs=jobs, max_memory=max_memory, progress=progress) as runner:
         yield runner
+
+
+def one_by_one(case: Case, names: Sequence[str]) -> tuple[Case, list[str]]:
+    """For a command that answers for each hypothesis on its own: one with `any_of` stands for its parts."""
+    case, wholes = case.admit(*names, composite=True)
+    said = [
+        f"{whole.name} is any of several hypotheses, so the result is for each of its parts on its own, unweighted: "
+        f"{', '.join(case.singles([whole.name]))}. `dnamix fit` gives their probabilities."
+        for whole in wholes
+        if whole.any_of
+    ]
+    return case.derived(warnings=(*case.warnings, *said)), case.singles(names)
 
 
 def show(view: View, format: str, command: str, options: dict[str, Any], case: Case | None = None) -> None:

@@ -52,6 +52,7 @@ def compute(
     names = list(dict.fromkeys(hypotheses or case.hypotheses))
     if len(names) > 1:
         raise InputError(f"a simulation has one true hypothesis. Choose one of {', '.join(names)} with -H.")
+    case, _ = case.admit(names[0])
     if not out and not bootstrap:
         raise InputError("--out is missing. Name a folder for the simulated cases.")
     if keep and bootstrap:

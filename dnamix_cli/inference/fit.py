@@ -22,6 +22,7 @@ from .maximum.polish import Maximum
 from .maximum.starts import exchange_order
 from .needs import refuse_hopeless
 from .problem import Problem, full_pass
+from .weights import weighed
 
 if TYPE_CHECKING:
     from ..analysis.cautions import Caution
@@ -67,6 +68,32 @@ class Fit:
     case: Case = field(repr=False, compare=False)
     """As it was fitted, with the hypothesis among its own."""
     presence_only: bool = False
+    parts: dict[str, "Fit"] = field(default_factory=dict)
+    """Of a hypothesis with `any_of`, which has no markers and no parameters of its own."""
+
+    @property
+    def posterior(self) -> dict[str, float]:
+        """The probability of each of `parts`, given that one of them is true. NaN where all are impossible."""
+        return weighed(self.hypothesis.any_of, {name: part.log_likelihood for name, part in self.parts.items()})[1]
+
+    @property
+    def singles(self) -> list[tuple[float, "Fit"]]:
+        """The fits without `any_of` that it comes down to, with their prior probabilities: itself, if it is one."""
+        return self._spread if self.parts else [(1.0, self)]
+
+    @cached_property
+    def _spread(self) -> list[tuple[float, "Fit"]]:
+        weights, found = self.hypothesis.any_of, dict[int, tuple[float, Fit]]()
+        for name, part in self.parts.items():
+            for prior, single in part.singles:
+                before = found.get(id(single), (0.0,))[0]
+                found[id(single)] = before + prior * weights[name] / math.fsum(weights.values()), single
+        return list(found.values())
+
+    @property
+    def likeliest(self) -> "Fit":
+        """The most probable of `singles`."""
+        return max(self.singles, key=lambda pair: math.log(pair[0] or math.ulp(0)) + pair[1].log_likelihood)[1]
 
     @property
     def typed_people(self) -> tuple[str, ...]:
@@ -91,12 +118,26 @@ class Fit:
 
     def pinned(self, case: Case) -> Hypothesis:
         """The hypothesis with every parameter fixed at its estimate."""
+        case.require_single(self.hypothesis)
         return pinned(case, self.hypothesis, self.values)
+
+
+def with_parts(fits: Sequence[Fit]) -> list[Fit]:
+    """These, and then their parts at any depth, each once."""
+    queue = list(fits)
+    names = {fit.hypothesis.name for fit in fits}
+    for whole in queue:
+        queue += [part for name, part in whole.parts.items() if name not in names]
+        names.update(whole.parts)
+    return queue
 
 
 def case_warnings(case: Case) -> tuple[str, ...]:
     """What reading the case, and then the model, dropped or changed."""
-    return (*case.warnings, *model_warnings(case))
+    own = model_warnings(case.under(Hypothesis("")))
+    tables = {table.name: h for h in case.hypotheses.values() if h.population and (table := case.table(h))}
+    others = [f"Population {n}: {w}" for n, h in tables.items() for w in model_warnings(case.under(h)) if w not in own]
+    return (*case.warnings, *own, *others)
 
 
 def independent_traces(case: Case, hypothesis: Hypothesis) -> list[tuple[str, ...]]:
@@ -226,6 +267,8 @@ def fit(
     With `presence_only` the likelihood is that of which peaks are there, at the parameters fitted to the heights.
     With `start`, the `values` of another fit, it climbs only from there and makes no search for higher maxima.
     """
+    if start is None:
+        return fit_all(case, [hypothesis], presence_only=presence_only, runner=runner)[0]
     case, (hypothesis,) = case.admit(hypothesis)
     runner = runner or Runner()
     return _fit(case, _problems(case, hypothesis, runner), presence_only, start, runner)
@@ -291,6 +334,37 @@ def fit_all(
 ) -> list[Fit]:
     """Several hypotheses side by side. If one is too large, none is started."""
     runner = runner or Runner()
-    case, chosen = case.admit(*hypotheses)
-    parts = [_problems(case, hypothesis, runner) for hypothesis in chosen]
-    return runner.together([partial(_fit, case, problems, presence_only, None, runner) for problems in parts])
+    case, chosen = case.admit(*hypotheses, composite=True)
+    cases = {part: case.under(part) for whole in chosen for part in case.parts(whole)}
+    work = [partial(_fit, own, _problems(own, h, runner), presence_only, None, runner) for h, own in cases.items()]
+    fits = dict(zip(cases, runner.together(work), strict=True))
+
+    def whole(hypothesis: Hypothesis) -> Fit:
+        if hypothesis not in fits:
+            fits[hypothesis] = joined(case, hypothesis, {n: whole(case.hypothesis(n)) for n in hypothesis.any_of})
+        return fits[hypothesis]
+
+    return [whole(hypothesis) for hypothesis in chosen]
+
+
+def joined(case: Case, hypothesis: Hypothesis, parts: dict[str, Fit]) -> Fit:
+    """The fit of a hypothesis with `any_of`, from those of its parts."""
+    fits = list(parts.values())
+    total, _ = weighed(hypothesis.any_of, {name: part.log_likelihood for name, part in parts.items()})
+    impossible = {m: alleles for part in fits for m, alleles in part.impossible_markers.items()}
+    return Fit(
+        hypothesis=hypothesis,
+        log_likelihood=total,
+        markers={},
+        converged=all(part.converged for part in fits),
+        impossible_markers=impossible if total == -math.inf else {},
+        parameters={},
+        standard_errors={},
+        status={},
+        degrees_of_freedom=max(part.degrees_of_freedom for part in fits),
+        own_warnings=tuple(dict.fromkeys(warning for part in fits for warning in part.own_warnings)),
+        values=np.empty((0, 0)),
+        case=case,
+        presence_only=fits[0].presence_only,
+        parts=parts,
+    )

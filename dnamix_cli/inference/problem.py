@@ -39,9 +39,11 @@ class Problem(Resident):
     @classmethod
     def of(cls, case: Case, hypothesis: Hypothesis, traces: Sequence[str] | None = None) -> "Problem":
         """Its case keeps only what the likelihood depends on."""
+        case.require_single(hypothesis)
         typed = sorted({*case.typed_people, *hypothesis.typed_people})
-        case = case.derived(
-            profiles={name: case.profiles[name] for name in typed}, typed=typed, hypotheses={}, warnings=()
+        profiles = {name: case.profiles[name] for name in typed}
+        case = case.under(hypothesis).derived(
+            profiles=profiles, typed=typed, hypotheses={}, populations={}, warnings=()
         )
         return cls(case, hypothesis, tuple(traces or case.traces))
 

@@ -123,7 +123,7 @@ def test_the_integral_over_a_non_donors_share_starts_at_the_floor(enumerated):
     grid = [(share, weight * 0.1 / (1 - 2 * floor)) for share, weight in nodes(20, floor, floor + 0.1)]
     logs = [enumerated(case, hypothesis, **given, phi={"X": share, "D1": 1 - share}) for share, _ in grid]
     assert logs[-1] < logs[0] - 12
-    integral = integrate(case, fit(case, "H"), Integration(samples=400), 0, Runner())
+    integral = integrate(fit(case, "H"), Integration(samples=400), 0, Runner())
     expected = logsumexp(logs, b=[weight for _, weight in grid])
     assert integral.log_likelihood == pytest.approx(expected, abs=4 * integral.error) and integral.error < 0.05
 

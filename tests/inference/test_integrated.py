@@ -89,7 +89,7 @@ def test_a_mode_where_two_spare_unknowns_divide_the_major_donor_is_counted():
     """Plain Monte Carlo, with 6000 uniform draws of the shares, gives -13.8 +- 0.2. Without that mode it is -14.7."""
     case = mixture(1, [0.7, 0.3], markers=6, sigma=0.15, xi=0.0, back_stutter=False, unseen_alleles="pooled")
     fitted = fit(case, Hypothesis("four", (), 4))
-    integral = integrate(case, fitted, Integration(samples=300, seed=4), 0, Runner())
+    integral = integrate(fitted, Integration(samples=300, seed=4), 0, Runner())
     assert integral.log_likelihood - fitted.log_likelihood == pytest.approx(-13.8, abs=0.4)
 
 

@@ -4,6 +4,7 @@ A check is a function from a `Subject` to its messages. To add one, write it and
 """
 
 from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
 
 from ...case import Case, Hypothesis
 from ...execution.runner import Runner
@@ -25,11 +26,30 @@ CHECKS: dict[str, Callable[[Subject], Iterable[str]]] = {
 }
 
 
+def _parts(case: Case, item: Fit | Hypothesis) -> list[Hypothesis]:
+    return [fit.hypothesis for _, fit in item.singles] if isinstance(item, Fit) else list(case.parts(item))
+
+
 def cautions_of(
     case: Case, about: Sequence[Fit | Hypothesis] | None = None, runner: Runner | None = None
 ) -> tuple[Caution, ...]:
-    """For a result `about` some hypotheses, by default all. The first two fits among them are taken as an LR."""
+    """For a result `about` some hypotheses, by default all. The first two fits among them are taken as an LR.
+
+    A hypothesis with `any_of` is judged by its most probable part or, without a fit, by the one with the most people.
+    """
     about = list(case.hypotheses.values()) if about is None else about
-    hypotheses = tuple(dict.fromkeys(item.hypothesis if isinstance(item, Fit) else item for item in about))
-    subject = Subject(case, hypotheses, tuple(item for item in about if isinstance(item, Fit)), runner or Runner())
-    return tuple(Caution(code, message) for code, check in CHECKS.items() for message in check(subject))
+    stated = [item.hypothesis if isinstance(item, Fit) else item for item in about]
+    every = [part for item in about for part in _parts(case, item)]
+    case, parts = case.under(*every), {name for hypothesis in stated for name in hypothesis.any_of}
+    singles = [
+        item.likeliest if isinstance(item, Fit) else max(case.parts(item), key=lambda part: len(part.people))
+        for index, (item, hypothesis) in enumerate(zip(about, stated, strict=True))
+        if hypothesis.name not in parts or (index < 2 and isinstance(item, Fit))
+    ]
+    hypotheses = tuple(dict.fromkeys(item.hypothesis if isinstance(item, Fit) else item for item in singles))
+    subject = Subject(case, hypotheses, tuple(item for item in singles if isinstance(item, Fit)), runner or Runner())
+    found = [Caution(code, message) for code, check in CHECKS.items() for message in check(subject)]
+    others = {part.population: part for part in every if case.populations}
+    for other in (replace(subject, case=case.under(part)) for part in others.values()):
+        found += [Caution("unmatched-alleles", message) for message in unmatched_alleles(other)]
+    return tuple(dict.fromkeys(found))

@@ -71,7 +71,7 @@ def _excess(
 def _by_count(subject: Subject, hypothesis: Hypothesis, alleles: Sequence[dict[str, set[str]]]) -> str | None:
     """A disputed person counts as anybody: that they do not fit is the LR's to say."""
     case = subject.case
-    rivals = (*case.hypotheses.values(), *subject.hypotheses)
+    rivals = [other for other in (*case.hypotheses.values(), *subject.hypotheses) if not other.any_of]
     agreed = [person for person in hypothesis.known if all(person in other.known for other in rivals)]
     groups = [[name] for name in case.traces] + [list(case.traces)] * (len(case.traces) > 1)
     for traces in groups:

@@ -15,7 +15,8 @@ from ...inference.integral.priors import Priors
 from ...inference.integral.sampler import Sample, posterior_sample
 from ...inference.maximum.errors import ESTIMATED
 from ...inference.problem import Problem, full_pass
-from .lr import LikelihoodRatio, chosen_pair, likelihood_ratio
+from ...inference.weights import weighed
+from .lr import LikelihoodRatio, likelihood_ratio
 
 FEWEST_SAMPLES = 200
 UNUSABLE, DOUBTFUL = 25, 100
@@ -48,24 +49,47 @@ class Integral:
     samples: tuple[Sample, ...] = field(repr=False, compare=False)
     """One for each independent group of the other traces."""
     warnings: tuple[str, ...] = ()
+    parts: tuple[tuple[float, "Integral"], ...] = field(default=(), repr=False)
+    """Of a hypothesis with `any_of`, in place of the fields above: `Fit.singles`, each integrated on its own."""
+
+    @classmethod
+    def any_of(cls, parts: Sequence[tuple[float, "Integral"]]) -> "Integral":
+        """From (weight, integral) of each part."""
+        total = math.fsum(weight for weight, _ in parts)
+        singles = [(w * prior / total, one) for w, part in parts for prior, one in part.parts or [(1.0, part)]]
+        return cls(0.0, (), tuple(dict.fromkeys(w for _, part in parts for w in part.warnings)), tuple(singles))
+
+    def _weighed(self) -> tuple[float, dict[int, float]]:
+        priors = {index: prior for index, (prior, _) in enumerate(self.parts)}
+        return weighed(priors, {index: part.log_likelihood for index, (_, part) in enumerate(self.parts)})
+
+    @property
+    def posterior(self) -> list[float]:
+        """The probability of each of `parts`."""
+        return list(self._weighed()[1].values())
 
     @property
     def log_likelihood(self) -> float:
+        if self.parts:
+            return self._weighed()[0]
         return self.constant + math.fsum(sample.log_integral for sample in self.samples)
 
     @property
     def error(self) -> float:
-        """The Monte Carlo standard error of `log_likelihood`."""
+        """The Monte Carlo standard error of `log_likelihood`. Parts share random numbers, so their errors add."""
+        if self.parts:
+            return sum(p * part.error for p, (_, part) in zip(self.posterior, self.parts, strict=True) if p > 0)
         return math.sqrt(sum(sample.variance for sample in self.samples))
 
     @property
     def effective_samples(self) -> float | None:
-        return min((sample.effective_size for sample in self.samples), default=None)
+        samples = (*self.samples, *(sample for _, part in self.parts for sample in part.samples))
+        return min((sample.effective_size for sample in samples), default=None)
 
     @property
     def modes(self) -> int:
         """Apart from the permutations of exchangeable unknowns."""
-        return math.prod(sample.modes for sample in self.samples)
+        return sum(part.modes for _, part in self.parts) or math.prod(sample.modes for sample in self.samples)
 
 
 @dataclass(frozen=True)
@@ -104,7 +128,8 @@ class IntegratedRatio:
     @property
     def estimated(self) -> set[str]:
         """The parameters that either hypothesis integrates over, with `phi` for all the shares."""
-        statuses = (status for fit in (self.maximised.hp, self.maximised.hd) for status in fit.status.values())
+        fits = (*self.maximised.hp.singles, *self.maximised.hd.singles)
+        statuses = (status for _, fit in fits for status in fit.status.values())
         return {name.split(".")[0] for status in statuses for name, word in status.items() if word in ESTIMATED}
 
     @property
@@ -128,11 +153,13 @@ def _outside(fit: Fit, priors: Priors) -> list[str]:
     ]
 
 
-def integrate(case: Case, fit: Fit, settings: Integration, stream: int, runner: Runner) -> Integral:
+def integrate(fit: Fit, settings: Integration, stream: int, runner: Runner) -> Integral:
     """The hypotheses of one LR need different `stream`s, for their errors to be independent."""
+    if fit.parts:
+        return Integral.any_of([(prior, integrate(part, settings, stream, runner)) for prior, part in fit.singles])
     if fit.impossible_markers:
         return Integral(-math.inf, ())
-    constant, samples, name = 0.0, [], fit.hypothesis.name
+    case, constant, samples, name = fit.case, 0.0, [], fit.hypothesis.name
     for group, traces in enumerate(independent_traces(case, fit.hypothesis)):
         problem = Problem.of(case, fit.hypothesis, traces)
         estimate = fit.values[[list(case.traces).index(trace) for trace in traces]]
@@ -150,10 +177,13 @@ def integrate(case: Case, fit: Fit, settings: Integration, stream: int, runner: 
     return Integral(constant, tuple(samples), tuple(warnings))
 
 
-def _drawn(samples: Sequence[Sample], count: int, generator: np.random.Generator, *, bootstrap: bool) -> np.ndarray:
-    """Log-likelihoods at parameters drawn from the posterior."""
-    total = np.zeros(count)
-    for sample in samples:
+def _drawn(integral: Integral, count: int, generator: np.random.Generator, *, bootstrap: bool) -> np.ndarray:
+    """Log-likelihoods at parameters drawn from the posterior: for `any_of`, each part's from its own."""
+    if integral.parts:
+        logs = [math.log(prior) + _drawn(one, count, generator, bootstrap=bootstrap) for prior, one in integral.parts]
+        return np.logaddexp.reduce(logs)
+    total = np.full(count, integral.constant)
+    for sample in integral.samples:
         size = len(sample.log_weights)
         rows = generator.integers(size, size=size) if bootstrap else np.arange(size)
         copies = generator.multinomial(count, softmax(sample.log_weights[rows]))
@@ -162,16 +192,16 @@ def _drawn(samples: Sequence[Sample], count: int, generator: np.random.Generator
 
 
 def integrated_ratio(maximised: LikelihoodRatio, hp: Integral, hd: Integral, settings: Integration) -> IntegratedRatio:
-    constant, generator = hp.constant - hd.constant, np.random.default_rng([settings.seed, 2])
+    whole, generator = hp.log_likelihood - hd.log_likelihood, np.random.default_rng([settings.seed, 2])
 
     def quantile(bootstrap: bool) -> float:
-        above, below = (_drawn(side.samples, PAIRS, generator, bootstrap=bootstrap) for side in (hp, hd))
+        above, below = (_drawn(side, PAIRS, generator, bootstrap=bootstrap) for side in (hp, hd))
         return float(np.quantile(above - below, settings.quantile))
 
-    if not math.isfinite(constant):
-        return IntegratedRatio(maximised, hp, hd, settings, constant, 0.0)
+    if not math.isfinite(whole):
+        return IntegratedRatio(maximised, hp, hd, settings, whole, 0.0)
     value, error = quantile(False), float(np.std([quantile(True) for _ in range(RESAMPLES)], ddof=1))
-    return IntegratedRatio(maximised, hp, hd, settings, (constant + value) / LN10, error / LN10)
+    return IntegratedRatio(maximised, hp, hd, settings, value / LN10, error / LN10)
 
 
 def integrated_lr(
@@ -184,7 +214,6 @@ def integrated_lr(
 ) -> IntegratedRatio:
     """The ratio of the two likelihoods, each averaged over the priors of the parameters that it does not fix."""
     runner, settings = runner or Runner(), settings or Integration()
-    case, (hp, hd) = case.admit(*chosen_pair(case, hp, hd))
     maximised = likelihood_ratio(case, hp, hd, runner=runner)
-    above, below = (integrate(case, fit, settings, i, runner) for i, fit in enumerate((maximised.hp, maximised.hd)))
+    above, below = (integrate(fit, settings, i, runner) for i, fit in enumerate((maximised.hp, maximised.hd)))
     return integrated_ratio(maximised, above, below, settings)

@@ -16,7 +16,7 @@ class LikelihoodRatio:
     hd: Fit
     log10_lr: float
     markers: dict[str, float | None]
-    """log10 LR. None where a likelihood is undefined."""
+    """log10 LR. None where a likelihood is undefined. Empty where a hypothesis has `any_of`: no product of markers."""
 
     @property
     def converged(self) -> bool:
@@ -64,7 +64,7 @@ def ratio(hp: Fit, hd: Fit) -> LikelihoodRatio:
     def difference(first: float | None, second: float | None) -> float | None:
         return None if first is None or second is None else (first - second) / math.log(10)
 
-    markers = {marker: difference(value, hd.markers[marker]) for marker, value in hp.markers.items()}
+    markers = {marker: difference(value, hd.markers[marker]) for marker, value in hp.markers.items() if hd.markers}
     return LikelihoodRatio(hp, hd, (hp.log_likelihood - hd.log_likelihood) / math.log(10), markers)
 
 
@@ -77,7 +77,7 @@ def likelihood_ratio(
     runner: Runner | None = None,
 ) -> LikelihoodRatio:
     """Each hypothesis is maximised on its own. Raises NoResultError where both are impossible or a fit fails."""
-    case, (hp, hd) = case.admit(*chosen_pair(case, hp, hd))
+    case, (hp, hd) = case.admit(*chosen_pair(case, hp, hd), composite=True)
     result = ratio(*fit_all(case, (hp, hd), presence_only=presence_only, runner=runner))
     for fit in (result.hp, result.hd):
         require_converged(fit)
@@ -85,15 +85,16 @@ def likelihood_ratio(
 
 
 def require_converged(fit: Fit) -> None:
-    if not fit.converged:
+    for failed in (part for _, part in fit.singles if not part.converged):
         raise NoResultError(
-            f"the fit of '{fit.hypothesis.name}' did not converge. `dnamix fit` shows where it stopped; "
+            f"the fit of '{failed.hypothesis.name}' did not converge. `dnamix fit` shows where it stopped; "
             "fix the parameters that the data do not determine, or use fewer unknowns."
         )
 
 
 def require_usable(fit: Fit) -> Fit:
     """For whatever needs a posterior or an estimate."""
+    fit.case.require_single(fit.hypothesis)
     if fit.impossible_markers:
         raise NoResultError(" ".join(fit.own_warnings) + " Add an unknown contributor, or allow drop-in or stutter.")
     require_converged(fit)

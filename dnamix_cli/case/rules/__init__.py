@@ -9,9 +9,11 @@ from typing import TYPE_CHECKING
 
 from ..hypotheses import Hypothesis
 from ..problems import Problems
+from .any_of import check_parts
 from .data import check_profiles, check_traces, standard_frequencies, standard_kit, standard_profiles, standard_traces
 from .hypotheses import check_people, checked_hypothesis
 from .markers import Markers
+from .populations import standard_populations, standard_sample_size
 from .settings import check_settings, standard_settings
 from .values import named, names
 
@@ -31,11 +33,17 @@ def checked(case: "Case", problems: Problems) -> "Case":
         typed=names(case.typed),
     )
     case = case.derived(traces=standard_traces(case, problems))
+    case = case.derived(
+        population=str(case.population or ""),
+        sample_size=standard_sample_size(("population",), case.sample_size, case.frequencies, problems),
+    )
+    case = case.derived(populations=standard_populations(case, problems))
     case = case.derived(settings=standard_settings(case.settings, Markers.of(case, case.traces, problems)))
     check_people(case, ("typed",), case.typed, problems)
     stated = named(("hypotheses",), case.hypotheses, problems)
     hypotheses = {name: checked_hypothesis(case, name, given, problems) for name, given in stated.items()}
     case = case.derived(hypotheses=hypotheses)
+    check_parts(case, problems)
     if problems.sound("frequencies", "kit", "traces"):
         check_traces(case, problems)
         check_profiles(case, case.typed_people, problems)
@@ -52,6 +60,8 @@ def admitted(case: "Case", given: Sequence[Hypothesis], problems: Problems) -> t
         for h in given
     )
     stated = case.stating(*found)
+    if stated is not case:
+        check_parts(stated, problems)
     if stated.typed_people != case.typed_people:
         check_profiles(stated, stated.typed_people, problems)
     return stated, found

@@ -11,6 +11,8 @@ from ...errors import BadCell, listed, shown, suggestion
 from ..hypotheses import RELATIONSHIPS, SHARE_TOLERANCE, UNKNOWN_NAME, Fixed, Hypothesis, Relation
 from ..problems import Key, Problems
 from ..settings import OPTION_OF
+from .any_of import checked_any_of
+from .populations import population_rule
 from .values import (
     BETA,
     FRACTION,
@@ -40,8 +42,10 @@ def checked_hypothesis(case: "Case", name: str, given: Any, problems: Problems) 
     """It grows from nothing by each of `RULES` in turn, so a rule sees only fields that are checked already."""
     key, hypothesis = ("hypotheses", name), Hypothesis(name)
     with problems.at(*key):
+        if instance(given, Hypothesis).any_of:
+            return checked_any_of(key, given, hypothesis, problems)
         for rule in RULES:
-            hypothesis = rule(case, key, instance(given, Hypothesis), hypothesis, problems)
+            hypothesis = rule(case, key, given, hypothesis, problems)
     return hypothesis
 
 
@@ -104,7 +108,7 @@ def _parameters(case: "Case", key: Key, given: Hypothesis, hypothesis: Hypothesi
     return replace(hypothesis, fixed=fixed)
 
 
-RULES = (_contributors, _relatives, _parameters)
+RULES = (_contributors, _relatives, _parameters, population_rule)
 """Each copies some fields of the hypothesis that was given, in standard form. A new field needs a rule here."""
 
 

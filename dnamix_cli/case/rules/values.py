@@ -45,6 +45,8 @@ FREQUENCY = Bounds("a frequency from 0 to 1: `parse_case` converts counts and pe
 RARE_FREQUENCY = Bounds("a frequency above 0 and below 1", 1e-100, 1, open_high=True)
 BALANCE = Bounds("a relative height from 0.001 to 1000", 1e-3, 1e3)
 STRAY = Bounds("a probability above 0 and below 1", 1e-100, 1, open_high=True)
+WEIGHT = Bounds("a weight above 0, from 1e-100 to 1e100", 1e-100, 1e100)
+SAMPLE_SIZE = Bounds("a number of people above 0", 0, 1e12, open_low=True)
 SIZE = Bounds("a fragment size in base pairs", 0, 5000, open_low=True)
 
 

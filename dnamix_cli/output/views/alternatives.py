@@ -3,12 +3,14 @@
 from dataclasses import replace
 from typing import Any
 
-from ...analysis.evidence.alternatives import Alternative, Alternatives
+from ...analysis.evidence.alternatives import UNRELATED, Alternative, Alternatives
 from ...analysis.evidence.integrated import LN10, Integral, IntegratedRatio
 from ...case import Case
 from ...inference.integral.priors import LOG_UNIFORM
 from ..view import Cell, Table, View
 from .fits import contributors_text, decimals, fit_payload, lr_text, lr_view
+
+_INTEGRATED = ("error", "conservative", "error", "which is", "maximum likelihood")
 
 
 def _priors(result: IntegratedRatio) -> dict[str, dict[str, Any]]:
@@ -114,12 +116,12 @@ def _integrated_cells(result: IntegratedRatio) -> tuple[Cell, ...]:
 
 
 def _alternatives_table(case: Case, result: Alternatives) -> Table:
-    extra = ("error", "conservative", "error", "which is", "maximum likelihood") if result.rows[0].integrated else ()
+    extra = _INTEGRATED if result.rows[0].integrated else ()
     rows: list[tuple[Cell, ...]] = [
         (
             row.population,
             contributors_text(row.maximised.hd.hypothesis),
-            len(row.maximised.markers),
+            len(row.markers),
             lr_text(row.log10_lr),
             decimals(row.log10_lr, 2),
             *(_integrated_cells(row.integrated) if row.integrated else ()),
@@ -133,6 +135,45 @@ def _alternatives_table(case: Case, result: Alternatives) -> Table:
     return Table(title, columns, rows, "The tables below are of the first row: the case as it stands.")
 
 
+def weights_text(result: Alternatives) -> str:
+    """Prior weights of the populations: North 6, South 3."""
+    return " ".join(
+        f"Prior weights of the {kind}: {', '.join(f'{name} {weight:g}' for name, weight in weights.items())}."
+        for kind, weights in result.weights.items()
+    )
+
+
+def combined_table(case: Case, result: Alternatives) -> Table:
+    rows: list[tuple[Cell, ...]] = [
+        (
+            row.population,
+            row.relative or UNRELATED,
+            len(row.markers),
+            lr_text(row.log10_lr),
+            decimals(row.log10_lr, 2),
+            *(_integrated_cells(row.integrated) if row.integrated else ()),
+            "lowest" * (row is result.standing and len(result.combined) > 1),
+        )
+        for row in result.combined
+    ]
+    extra = _INTEGRATED if result.rows[0].integrated else ()
+    columns = ("population", "alternative", "markers", "LR", "log10 LR", *extra, "")
+    return Table(f"The LR under prior weights: {case.name}", columns, rows, weights_text(result))
+
+
+def _row_payload(row: Alternative) -> dict[str, Any]:
+    return {
+        "population": row.population,
+        "relative": row.relative,
+        **_numbers(row),
+        **_reported(row),
+        **({"markers": row.maximised.markers} if row.maximised.markers else {"markers_used": row.markers}),
+        "hp": fit_payload(row.maximised.hp),
+        "hd": fit_payload(row.maximised.hd),
+        **({"integration": _integration_payload(row.integrated)} if row.integrated else {}),
+    }
+
+
 def alternatives_view(case: Case, result: Alternatives, *, table: bool) -> View:
     """The top-level fields are always of the case as it stands."""
     first = result.rows[0]
@@ -143,20 +184,14 @@ def alternatives_view(case: Case, result: Alternatives, *, table: bool) -> View:
         blocks[:1] = _integration_tables(case, first.integrated)
     if table:
         payload["person"] = result.person
-        payload["alternatives"] = [
-            {
-                "population": row.population,
-                "relative": row.relative,
-                **_numbers(row),
-                **_reported(row),
-                "markers": row.maximised.markers,
-                "hp": fit_payload(row.maximised.hp),
-                "hd": fit_payload(row.maximised.hd),
-                **({"integration": _integration_payload(row.integrated)} if row.integrated else {}),
-            }
-            for row in result.rows
-        ]
+        payload["alternatives"] = list(map(_row_payload, result.rows))
         blocks.insert(0, _alternatives_table(case, result))
-    rows = [(row.population, row.relative, *_numbers(row).values(), *_reported(row).values()) for row in result.rows]
-    csv = Table("", ("population", "relative", *_numbers(first), *_reported(first)), rows)
+    every, weighted = (*result.rows, *result.combined), bool(result.combined)
+    if weighted:
+        payload |= {"weights": result.weights, "combined": list(map(_row_payload, result.combined))}
+        blocks.insert(0, combined_table(case, result))
+    rows = [(row.population, row.relative, *_numbers(row).values(), *_reported(row).values()) for row in every]
+    if weighted:
+        rows = [(*row, weights_text(result) * (index >= len(result.rows))) for index, row in enumerate(rows)]
+    csv = Table("", ("population", "relative", *_numbers(first), *_reported(first), *["weights"] * weighted), rows)
     return replace(view, payload=payload, blocks=blocks, csv=csv, warnings=result.warnings)

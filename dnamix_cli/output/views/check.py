@@ -12,6 +12,8 @@ if TYPE_CHECKING:
 
 
 def _summary(case: Case) -> list[Table | str]:
+    from .fits import contributors_text
+
     traces = []
     for name, trace in case.traces.items():
         observed = [found for marker in case.markers if (found := trace.observed(marker))]
@@ -20,10 +22,13 @@ def _summary(case: Case) -> list[Table | str]:
     hypotheses = [
         (name, ", ".join(h.known), h.unknowns, ", ".join(f"{u} to {r.to}" for u, r in h.related.items()))
         for name, h in case.hypotheses.items()
+        if not h.any_of
     ]
+    described = [(name, contributors_text(h)) for name, h in case.hypotheses.items() if h.any_of or h.population]
     return [
         Table("Traces", ("trace", "replicates", "markers", "peaks", "exclusions"), traces),
         Table("Hypotheses", ("hypothesis", "known", "unknowns", "related"), hypotheses),
+        *(f"{name} is {text}." for name, text in described),
     ]
 
 

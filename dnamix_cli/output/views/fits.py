@@ -7,18 +7,20 @@ from typing import Any
 
 from ...analysis.evidence.lr import LikelihoodRatio
 from ...case import Case, Hypothesis
-from ...inference.fit import Fit
+from ...inference.fit import Fit, with_parts
 from ..view import Cell, Table, View, cell_text
 
 
 def contributors_text(hypothesis: Hypothesis) -> str:
     """victim + U1 + U2 (sibling of suspect)"""
+    if hypothesis.any_of:
+        return "any of " + ", ".join(f"{name} (weight {weight:g})" for name, weight in hypothesis.any_of.items())
     names = list(hypothesis.known)
     for name in hypothesis.unknown_names:
         if relation := hypothesis.related.get(name):
             name += f" ({relation.kind or 'relative'} of {relation.to})"
         names.append(name)
-    return " + ".join(names)
+    return " + ".join(names) + f", all of the population {hypothesis.population}" * bool(hypothesis.population)
 
 
 def lr_text(log10_lr: float) -> str:
@@ -36,10 +38,20 @@ def decimals(value: float | None, places: int = 3) -> str:
 
 
 def fit_payload(fit: Fit) -> dict[str, Any]:
-    return {
+    head = {
         "contributors": contributors_text(fit.hypothesis),
         "log_likelihood": fit.log_likelihood,
         "log10_likelihood": fit.log10_likelihood,
+    }
+    if fit.parts:
+        return head | {
+            "converged": fit.converged,
+            "impossible_markers": list(fit.impossible_markers),
+            "weights": fit.hypothesis.any_of,
+            "parts": fit.posterior,
+        }
+    return head | {
+        **({"population": fit.hypothesis.population} if fit.hypothesis.population else {}),
         "markers": fit.markers,
         "converged": fit.converged,
         "impossible_markers": list(fit.impossible_markers),
@@ -88,10 +100,32 @@ def likelihoods_table(fits: Sequence[Fit]) -> Table:
     impossible = [
         f"{fit.hypothesis.name} cannot explain {marker} {', '.join(alleles)}."
         for fit in fits
+        if not fit.parts
         for marker, alleles in fit.impossible_markers.items()
     ]
     title = "Hypotheses (presence of peaks only)" if fits[0].presence_only else "Hypotheses"
     return Table(title, ("name", "contributors", "ln L", "log10 L", "converged"), rows, "\n".join(impossible))
+
+
+def parts_tables(fits: Sequence[Fit]) -> list[Table]:
+    """One for each hypothesis with `any_of`."""
+    return [
+        Table(
+            f"The parts of {fit.hypothesis.name}",
+            ("part", "prior weight", "log10 L", "posterior probability"),
+            [
+                (name, f"{weight:g}", decimals(fit.parts[name].log10_likelihood), probability_text(fit.posterior[name]))
+                for name, weight in fit.hypothesis.any_of.items()
+            ],
+            "Its likelihood is the weighted mean of theirs. That is no product, so it has no figures by marker.",
+        )
+        for fit in fits
+        if fit.parts
+    ]
+
+
+def probability_text(probability: float) -> str:
+    return "" if math.isnan(probability) else "> 0.999" if probability >= 0.9995 else f"{probability:.3g}"
 
 
 def marker_table(result: LikelihoodRatio) -> Table:
@@ -100,7 +134,9 @@ def marker_table(result: LikelihoodRatio) -> Table:
 
 
 def fit_view(case: Case, fits: Sequence[Fit]) -> View:
-    by_marker = [(marker, *(decimals(fit.markers[marker]) for fit in fits)) for marker in case.markers]
+    fits = with_parts(fits)
+    singles = [fit for fit in fits if not fit.parts]
+    by_marker = [(marker, *(decimals(fit.markers[marker]) for fit in singles)) for marker in singles[0].markers]
     rows: list[tuple[Cell, ...]] = []
     for fit in fits:
         name = fit.hypothesis.name
@@ -116,8 +152,9 @@ def fit_view(case: Case, fits: Sequence[Fit]) -> View:
             )
         )
         rows += [(name, None, marker, "log_likelihood", value, None, None) for marker, value in fit.markers.items()]
+        rows += [(name, None, None, f"parts.{part}", value, None, None) for part, value in fit.posterior.items()]
         rows += [(name, trace, None, *rest) for trace, *rest in _estimate_rows(fit)]
-    failed = [fit.hypothesis.name for fit in fits if not fit.converged]
+    failed = [fit.hypothesis.name for fit in singles if not fit.converged]
     return View(
         payload={
             "case": case.name,
@@ -126,8 +163,9 @@ def fit_view(case: Case, fits: Sequence[Fit]) -> View:
         },
         blocks=[
             likelihoods_table(fits),
-            *map(estimates_table, fits),
-            Table("ln L by marker", ("marker", *(fit.hypothesis.name for fit in fits)), by_marker),
+            *parts_tables(fits),
+            *map(estimates_table, singles),
+            Table("ln L by marker", ("marker", *(fit.hypothesis.name for fit in singles)), by_marker),
         ],
         csv=Table("", ("hypothesis", "trace", "marker", "quantity", "value", "standard_error", "status"), rows),
         warnings=[warning for fit in fits for warning in fit.warnings],
@@ -138,7 +176,7 @@ def fit_view(case: Case, fits: Sequence[Fit]) -> View:
 
 
 def lr_view(case: Case, result: LikelihoodRatio) -> View:
-    hp, hd = fits = result.hp, result.hd
+    hp, hd, fits = result.hp, result.hd, with_parts([result.hp, result.hd])
     headline = Table(
         f"Likelihood ratio: {case.name}",
         ("hypotheses", "LR", "log10 LR"),
@@ -158,10 +196,15 @@ def lr_view(case: Case, result: LikelihoodRatio) -> View:
             "hd": hd.hypothesis.name,
             "presence_only": hp.presence_only,
             "log10_lr": result.log10_lr,
-            "markers": result.markers,
+            **({"markers": result.markers} if result.markers else {}),
             "hypotheses": {fit.hypothesis.name: fit_payload(fit) for fit in fits},
         },
-        blocks=[headline, likelihoods_table(fits), marker_table(result), *map(estimates_table, fits)],
+        blocks=[
+            headline,
+            likelihoods_table(fits),
+            *(parts_tables(fits) or [marker_table(result)]),
+            *(estimates_table(fit) for fit in fits if not fit.parts),
+        ],
         csv=Table(
             "",
             ("marker", "log10_lr", "log_likelihood_hp", "log_likelihood_hd"),

@@ -10,10 +10,11 @@ from ...case.calibration import Calibration
 from ...case.case import Genotype
 from ...case.hypotheses import UNKNOWN_NAME as UNKNOWN_NAME
 from ...case.kit import Kit
+from ...case.populations import Population
 from ...case.spelling import as_genotype, by_standard_name, is_off_ladder, read_allele, read_alleles, read_marker
 from ...errors import BadCell, shown
 from ..labfiles.choices import measured_in, population_in, sample_in
-from ..labfiles.contents import LabFile, Sample
+from ..labfiles.contents import DEFAULT_POPULATION, LabFile, Sample
 from ..labfiles.frequency_tables import as_population
 from ..labfiles.labfile import read_lab_file
 from ..labfiles.samples import Calls, build_sample, profile_of
@@ -22,7 +23,7 @@ from ..source import read_bytes
 from . import kits
 from .calibrations import build_calibration
 from .problems import Key, Problems
-from .schema import CalibrationEntry, CaseFile, FrequencyFile, KitEntry, Peaks, SampleFile, TraceEntry
+from .schema import CalibrationEntry, CaseFile, FrequencyFile, FrequencyTable, KitEntry, Peaks, SampleFile, TraceEntry
 from .validation import S
 
 
@@ -58,20 +59,21 @@ class CaseData:
         self.problems.warn(*kits.disagreement(self._case_kit, file))
         return file
 
-    def frequencies(self, entry: CaseFile) -> dict[str, dict[str, float]]:
-        given = entry.frequencies
-        with self.problems.at("frequencies"):
+    def population(self, key: Key, given: FrequencyTable | None) -> Population:
+        """Its name is the one that its file gives it, if any."""
+        with self.problems.at(*key):
             if isinstance(given, str | FrequencyFile):
                 file = self.file(given if isinstance(given, str) else given.file)
-                _, population = population_in(file, None if isinstance(given, str) else given.population)
-                if people := population.counted_from:
+                name, found = population_in(file, None if isinstance(given, str) else given.population)
+                if people := found.counted_from:
                     self.problems.warn(f"The frequencies were counted from {people} profiles in {file.path.name}.")
-                return population.frequencies
+                return Population(file.sheet if name == DEFAULT_POPULATION else name, found.frequencies, found.people)
             if given is not None:
-                values = self._by_allele(("frequencies",), given)
-                if self.problems.sound("frequencies"):
-                    return as_population(values).frequencies
-        return {}
+                values = self._by_allele(key, given)
+                if key[:2] not in self.problems.broken:
+                    found = as_population(values)
+                    return Population("", found.frequencies, found.people)
+        return Population("", {})
 
     def _by_allele(self, key: Key, table: Peaks) -> dict[str, dict[str, float]]:
         values = {}

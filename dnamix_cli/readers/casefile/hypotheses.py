@@ -6,6 +6,8 @@ from .schema import HypothesisEntry
 
 
 def build_hypothesis(name: str, entry: HypothesisEntry, problems: Problems) -> Hypothesis:
+    if "any_of" in entry.model_fields_set and not entry.any_of:
+        problems.fail(("hypotheses", name, "any_of"), "it is empty. Give hypotheses and weights: {Hd: 99, brother: 1}.")
     related = {}
     for unknown, given in entry.related.items():
         if (given.kind is None) == (given.ibd is None):
@@ -14,4 +16,4 @@ def build_hypothesis(name: str, entry: HypothesisEntry, problems: Problems) -> H
         else:
             related[unknown] = Relation(given.to, tuple(given.ibd or ()), given.kind)
     fixed = {trace: Fixed(**vars(values)) for trace, values in entry.fixed.items()}
-    return Hypothesis(name, tuple(entry.known), entry.unknowns, related, fixed)
+    return Hypothesis(name, tuple(entry.known), entry.unknowns, related, fixed, entry.population, entry.any_of)

@@ -18,6 +18,7 @@ from ..source import decode, read_bytes
 from .checks import check_profiles, check_traces
 from .data import CaseData
 from .hypotheses import build_hypothesis
+from .populations import own_population, with_populations
 from .problems import Problems, Refusal
 from .schema import REQUIRED, CaseFile
 from .settings import Markers, build_settings, build_trace
@@ -115,7 +116,8 @@ def _analysed(
 
 def _assemble(entry: CaseFile, name: str, data: CaseData) -> Case:
     problems = data.problems
-    table = data.frequencies(entry)
+    own = own_population(entry, data)
+    table = own.frequencies
     kit = data.kit(entry)
     named = set(entry.typed)
     for hypothesis in entry.hypotheses.values():
@@ -143,7 +145,8 @@ def _assemble(entry: CaseFile, name: str, data: CaseData) -> Case:
         settings = replace(settings, drop_in_probability={}, drop_in_rate={})
     hypotheses = {label: build_hypothesis(label, given, problems) for label, given in entry.hypotheses.items()}
     profiles = {person: profile for person, (_, profile) in people.items()}
-    case = checked(Case.draft(name, table, profiles, traces, hypotheses, settings, kit, entry.typed), problems)
+    draft = Case.draft(name, table, profiles, traces, hypotheses, settings, kit, entry.typed)
+    case = checked(with_populations(draft, own, entry, data), problems)
     if problems.sound("frequencies", "kit", "traces"):
         check_traces(case, samples, problems)
         check_profiles(case, {person: sample for person, (sample, _) in people.items()}, problems)

@@ -105,6 +105,8 @@ Fraction = Annotated[float, _number(values.FRACTION)]
 Stutter = Annotated[float, _number(values.STUTTER)]
 Amount = Annotated[float, _number(Bounds("a frequency, a percentage or a count", 0, 1e12))]
 Size = Annotated[float, _number(values.SIZE)]
+Weight = Annotated[float, _number(values.WEIGHT)]
+SampleSize = Annotated[float, _number(values.SAMPLE_SIZE)]
 
 Levels = Annotated[Annotated[Level, Tag("<number>")] | Annotated[dict[str, Level], Tag("<map>")], _by(_map_or_number)]
 Fractions = Annotated[
@@ -253,21 +255,38 @@ class HypothesisEntry(Section):
     )
     related: dict[str, RelationEntry] = _about("By unknown.", {})
     fixed: dict[str, FixedEntry] = _about("By trace. The other parameters are estimated.", {})
+    population: Name | None = _about("Of all its people: another table of the frequency file, or of `populations`.")
+    any_of: dict[str, Weight] = _about("Other hypotheses, with their prior weights. It then has no other key.", {})
+
+
+FrequencyTable = Annotated[
+    Annotated[FilePath, Tag("<path>")]
+    | Annotated[FrequencyFile, Tag("<file>")]
+    | Annotated[dict[str, dict[str, Amount]], Tag("<inline>")],
+    _by(_form),
+]
+SampleSizes = Annotated[
+    Annotated[SampleSize, Tag("<number>")] | Annotated[dict[str, SampleSize], Tag("<map>")], _by(_map_or_number)
+]
+
+
+class OwnPopulationEntry(Section):
+    name: Name | None = _about("What the results call it.")
+    sample_size: SampleSizes | None = _about("N, the people who were counted. One number, or a map by marker.")
+
+
+class PopulationEntry(Section):
+    frequencies: FrequencyTable = _about("As the case's own.", ...)
+    sample_size: SampleSizes | None = _about("N, the people who were counted. One number, or a map by marker.")
 
 
 class CaseFile(Section):
     """A dnamix case: the evidence, the people, the model and the hypotheses. Paths are relative to this file."""
 
     name: Name | None = None
-    frequencies: (
-        Annotated[
-            Annotated[FilePath, Tag("<path>")]
-            | Annotated[FrequencyFile, Tag("<file>")]
-            | Annotated[dict[str, dict[str, Amount]], Tag("<inline>")],
-            _by(_form),
-        ]
-        | None
-    ) = _about("A path, a file and a population, or frequencies by marker and allele.")
+    frequencies: FrequencyTable | None = _about("A path, a file and a population, or frequencies by marker and allele.")
+    population: OwnPopulationEntry | None = _about("Facts about `frequencies` that its file does not give.")
+    populations: dict[str, PopulationEntry] = _about("Further tables, by the name that a hypothesis gives.", {})
     kit: (
         Annotated[
             Annotated[Name, Tag("<path>")] | Annotated[KitEntry, Tag("<file>")],

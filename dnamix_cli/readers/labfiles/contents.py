@@ -73,6 +73,11 @@ class Population:
     counted_from: int = 0
     """The number of profiles, where the frequencies were counted from genotypes."""
 
+    @property
+    def people(self) -> dict[str, float]:
+        """N by marker."""
+        return {marker: genes / 2 for marker, genes in self.genes.items() if genes > 0}
+
 
 @dataclass
 class LabFile:

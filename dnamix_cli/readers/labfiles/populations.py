@@ -6,12 +6,11 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from ...case import Case, InputError
-from ...case.alleles import length
-from ...case.case import Frequencies
+from ...case import Case, Frequencies, InputError
 from ...case.markers import matching_names, renamed, renaming_warnings
+from ...case.rules.populations import check_comparable
 from ...case.spelling import folded, is_sex_linked
-from ...errors import listed, shown, suggestion
+from ...errors import BadCell, shown, suggestion
 from .contents import DEFAULT_POPULATION, LabFile
 from .frequency_tables import counted_populations
 from .labfile import read_lab_file
@@ -29,6 +28,7 @@ def _tables(file: LabFile) -> list[dict[str, Any]]:
                 "path": os.path.realpath(file.path),
                 "sha256": file.sha256,
                 "frequencies": {marker: dict(row) for marker, row in population.frequencies.items()},
+                "sample_size": population.people,
                 "warnings": warnings,
             }
         )
@@ -52,21 +52,6 @@ def _beside_own(case: Case) -> list[dict[str, Any]]:
     raise InputError(f"--population: the frequencies of {case.label} are in no file. Name one with --frequencies.")
 
 
-def _check_names(case: Case, table: dict[str, Any]) -> None:
-    """Were the alleles named in another way, every one would pass for rare, and give a large and wrong LR."""
-
-    def style(allele: str) -> tuple[bool, bool]:
-        return length(allele) is None, "_" in allele
-
-    for marker in set(case.markers) & set(table["frequencies"]):
-        row = table["frequencies"][marker]
-        if not set(map(style, row)) & set(map(style, case.frequencies[marker])):
-            raise InputError(
-                f"{table['path']}: the alleles of {marker} ({listed(row, 3)}) are not named like the case's "
-                f"({listed(case.frequencies[marker], 3)}). Use a table that names them in the same way."
-            )
-
-
 def read_populations(case: Case, paths: Sequence[str], names: Sequence[str]) -> list[dict[str, Any]]:
     """The populations called `names`, or all, in these files. With no file, it looks where the case's own table is."""
     tables = [] if paths else _beside_own(case)
@@ -81,9 +66,12 @@ def read_populations(case: Case, paths: Sequence[str], names: Sequence[str]) -> 
     chosen = [table for table in tables if not names or folded(table["name"]) in map(folded, names)]
     for table in chosen:
         spelt = matching_names(table["frequencies"], {*case.frequencies, *(case.kit.markers if case.kit else ())})
-        table["frequencies"] = renamed(table["frequencies"], spelt)
+        table |= {key: renamed(table[key], spelt) for key in ("frequencies", "sample_size")}
         table["warnings"] += renaming_warnings(f"Population {table['name']}", spelt)
-        _check_names(case, table)
+        try:
+            check_comparable(case, table["frequencies"])
+        except BadCell as error:
+            raise InputError(f"{table['path']}, population {shown(table['name'])}: {error}") from None
         if known.count(table["name"]) > 1:
             table["name"] += f" ({table['path']})"
     return chosen
