@@ -103,6 +103,7 @@ def no_stutter_possible(subject: Subject) -> Iterator[str]:
             f"The model has stutter, but no allele can stutter at {len(markers)} of {len(with_peaks)} markers "
             f"({listed(markers)}): names such as {_example(markers[0], seen)} lead to no allele one repeat away. The "
             "stutter rate says nothing of those markers, and a stutter peak there counts as somebody's allele or as "
-            "drop-in. Name the alleles by their repeats (12, or 12_11 for a sequence), or remove the stutter peaks and "
-            "set back_stutter and forward_stutter to false."
+            "drop-in. Use `preset: adaptive`, which follows the repeats of a bracketed name or a sequence. Or name the "
+            "alleles by their repeats (12, or 12_11), or remove the stutter peaks and set back_stutter and "
+            "forward_stutter to false."
         )

@@ -15,6 +15,7 @@ from ...inference.fit import Fit
 from ...inference.markerwise import case_of, usable_fit
 from ...inference.maximum.errors import ESTIMATED
 from ...inference.nearby import map_refits, refit
+from ..cautions import Caution
 from .likelihood_profile import Side, profile_limit
 from .simulate import Simulation, simulate
 
@@ -45,6 +46,10 @@ class Intervals:
     warnings: tuple[str, ...]
     samples: Sequence[Estimates | None] = ()
     """The bootstrap's estimates. None is a simulated case that could not be fitted."""
+
+    @property
+    def cautions(self) -> tuple[Caution, ...]:
+        return self.fit.cautions
 
 
 def _chosen(case: Case, fit: Fit, parameters: Sequence[str], level: float) -> list[tuple[str, str]]:

@@ -40,7 +40,7 @@ def _holding(hypothesis: Hypothesis, side: Side, value: float) -> Hypothesis:
         change: dict = {side.parameter: value}
         held = replace(before, **change)
     else:
-        held = Holding(**vars(before) | {"phi": {**before.phi, person: value}}, person=person)
+        held = replace(Holding(**vars(before)), phi={**before.phi, person: value}, person=person)
     return replace(hypothesis, fixed={**hypothesis.fixed, side.trace: held})
 
 

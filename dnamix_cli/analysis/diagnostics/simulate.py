@@ -78,7 +78,7 @@ def _given(factors: Factors, block: Block, given: Selection) -> Block:
     if any(cell.readings for step in cells for cell in step):
         return replace(block, cells=cells)
     steps = schedule(block.urn.people, len(block.positions.alleles), [])
-    return replace(block, steps=steps, cells=[[] for _ in steps], alarms=[() for _ in steps])
+    return replace(block, steps=steps, cells=[[] for _ in steps], triggers=[() for _ in steps])
 
 
 def _windows_of(step: Step, counts: np.ndarray) -> np.ndarray:

@@ -50,4 +50,5 @@ def intervals_view(case: Case, results: Sequence[Intervals], warnings: Sequence[
         blocks=list(map(intervals_table, results)),
         csv=intervals_csv(results),
         warnings=[*warnings, *(warning for result in results for warning in result.warnings)],
+        cautions=[caution for result in results for caution in result.cautions],
     )
