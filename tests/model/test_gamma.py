@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 import pytest
+from scipy import special
 from scipy.integrate import quad
 
 from dnamix_cli.model.heights import gamma
@@ -40,3 +41,23 @@ def test_slopes_equal_finite_differences(slopes, x):
     up, down = math.exp(1e-6), math.exp(-1e-6)
     assert by_shape * shape == pytest.approx((slopes(shape * up, x)[0] - slopes(shape * down, x)[0]) / 2e-6, 1e-6, 1e-7)
     assert by_log_x == pytest.approx((slopes(shape, x * up)[0] - slopes(shape, x * down)[0]) / 2e-6, 1e-6, 1e-7)
+
+
+def test_the_table_of_log_gamma_is_scipys_function():
+    """In the table and on both sides of it."""
+    shape = np.exp(np.random.default_rng(1).uniform(-45, 16, 40_000))
+    value, slope = gamma.log_gamma_with_slope(shape)
+    for found in (value, gamma.log_gamma(shape)):
+        np.testing.assert_allclose(found, special.gammaln(shape), rtol=3e-15, atol=3e-15)
+    np.testing.assert_allclose(slope, special.digamma(shape), rtol=1e-9, atol=1e-10)
+
+
+@pytest.mark.parametrize("count", [50, 3000])
+def test_levels_of_every_size_in_one_array(count):
+    shape, x = np.exp(np.random.default_rng(2).uniform(-4, 4.5, (2, count)))
+    value, by_shape, _ = gamma.below_slopes(shape, x)
+    kept = special.gammainc(shape, x) > 1e-250
+    for found in (value, gamma.log_below(shape, x)):
+        np.testing.assert_allclose(found[kept], np.log(special.gammainc(shape, x)[kept]), rtol=1e-12, atol=1e-13)
+    up, down = (np.log(special.gammainc(shape * step, x)[kept]) for step in (1 + 1e-5, 1 - 1e-5))
+    np.testing.assert_allclose((by_shape * shape)[kept], (up - down) / 2e-5, rtol=1e-6, atol=1e-8)
