@@ -27,6 +27,8 @@ from .analysis.evidence.lr import likelihood_ratio as likelihood_ratio
 from .analysis.evidence.many import likelihood_ratios as likelihood_ratios
 from .analysis.evidence.noncontributors import NonContributors as NonContributors
 from .analysis.evidence.noncontributors import noncontributors as noncontributors
+from .analysis.evidence.persons import Persons as Persons
+from .analysis.evidence.persons import persons as persons
 from .analysis.study.metrics import cllr as cllr
 from .analysis.study.metrics import performance as performance
 from .case import Case as Case

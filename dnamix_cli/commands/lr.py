@@ -1,41 +1,21 @@
-import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
-from click.core import ParameterSource
 
 from ..case import RELATIONSHIPS, Case, InputError, Population
 from ..case.spelling import plain_number
-from ..errors import shown, suggestion
+from ..errors import shown
 from ..output.view import View
-from .options import Number, case_command, hd_option, hp_option, presence_option, seed_option
+from .integration import checking_method, integration_of, method_option, prior_option, quantile_option, samples_option
+from .options import case_command, hd_option, hp_option, presence_option, seed_option
 
 if TYPE_CHECKING:
     from ..execution.runner import Runner
-    from ..inference.integral.priors import Priors
 
 person_option = click.option("--person", metavar="NAME", help="The person of interest.  [default: who is in Hp alone]")
-
-
-def _priors(texts: Sequence[str]) -> "Priors":
-    from ..inference.integral.priors import Priors
-
-    ranges: dict[str, tuple[float, float]] = {}
-    for text in texts:
-        name, _, ends = text.replace(" ", "").partition("=")
-        if name not in Priors().ranges:
-            raise InputError(f"--prior: there is no prior for '{name}'. {suggestion(name, Priors().ranges)}")
-        try:
-            low, high = map(float, ends.split(":"))
-        except ValueError:
-            low = high = math.nan
-        if math.isnan(low + high) or name in ranges:
-            raise InputError(f"--prior '{text}': give each parameter once, with its range, as in sigma=0.05:0.8.")
-        ranges[name] = low, high
-    return Priors(**ranges)
 
 
 def _weights(texts: Sequence[str]) -> dict[str, float]:
@@ -51,28 +31,10 @@ def _weights(texts: Sequence[str]) -> dict[str, float]:
 @hp_option
 @hd_option
 @presence_option
-@click.option(
-    "--method",
-    type=click.Choice(["maximum", "integrated"]),
-    default="maximum",
-    show_default=True,
-    help="Maximise over the parameters, or integrate them out and give a conservative quantile too.",
-)
-@click.option(
-    "--samples",
-    type=click.IntRange(200, 1_000_000),
-    default=1000,
-    show_default=True,
-    help="For each integral. Four times as many halve its error.",
-)
-@click.option(
-    "--quantile",
-    type=Number(0.001, 0.5),
-    default=0.05,
-    show_default=True,
-    help="The quantile that is the conservative LR.",
-)
-@click.option("--prior", "priors", multiple=True, metavar="NAME=LOW:HIGH", help="The range of a parameter's prior.")
+@method_option
+@samples_option
+@quantile_option
+@prior_option
 @seed_option
 @click.option(
     "--relative",
@@ -114,7 +76,6 @@ def compute(
     person: str | None = None,
     tables: Sequence[Mapping[str, Any]] = (),
     populations: Sequence[str] = (),
-    priors: Sequence[str] = (),
     weights: Sequence[str] = (),
     **sampling: Any,
 ) -> View:
@@ -135,7 +96,6 @@ def compute(
         return lr_view(case, likelihood_ratio(case, hp, hd, presence_only=presence_only, runner=runner))
 
     from ..analysis.evidence.alternatives import alternatives
-    from ..analysis.evidence.integrated import Integration
     from ..output.views.alternatives import alternatives_view
 
     result = alternatives(
@@ -147,7 +107,7 @@ def compute(
         weights=_weights(weights),
         person=person,
         presence_only=presence_only,
-        integration=Integration(priors=_priors(priors), **sampling) if method == "integrated" else None,
+        integration=integration_of(method, **sampling),
         runner=runner,
     )
     view = alternatives_view(case, result, table=bool(relatives or tables))
@@ -155,16 +115,12 @@ def compute(
     return replace(view, warnings=(*warnings, *view.warnings), inputs={t["path"]: t["sha256"] for t in tables})
 
 
-command = case_command(compute)
+command = checking_method(case_command(compute))
 _run = command.callback
 
 
 def _with_tables(path: Path, **options: Any) -> None:
     """Puts the tables in place of their files' names, so that the recorded options are enough to replay the result."""
-    context = click.get_current_context()
-    for name in ("samples", "quantile", "priors"):
-        if options["method"] != "integrated" and context.get_parameter_source(name) is not ParameterSource.DEFAULT:
-            raise click.UsageError("--samples, --quantile and --prior go with --method integrated. Add it.")
     if options["person"] is not None and not options["relatives"]:
         raise click.UsageError("--person says whose relative --relative is. Add that, or leave --person out.")
     if options["tables"] or options["populations"]:

@@ -12,7 +12,7 @@ if TYPE_CHECKING:
 
 REPLAYABLE = (
     *("lr", "fit", "deconvolve", "diagnose", "simulate", "intervals", "plan"),
-    *("contributors", "noncontributors", "search", "report"),
+    *("contributors", "noncontributors", "persons", "search", "report"),
 )
 """The commands with a pure `compute(case, runner, **options)`."""
 

@@ -1,6 +1,6 @@
 """Hypotheses made from the case's own: with somebody named, with a relative, or with another number of people."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
 from ...case import RELATIONSHIPS, Case, Hypothesis, InputError, Profile, Relation
@@ -66,11 +66,27 @@ def distinct_unknowns(case: Case, hypothesis: Hypothesis) -> list[str]:
     return [name for name in firsts if name not in hypothesis.known]
 
 
+def unrelated_unknowns(hypothesis: Hypothesis) -> list[str]:
+    """Those whose place anybody could take."""
+    return [name for name in hypothesis.unknown_names if name not in hypothesis.related]
+
+
+def placements(case: Case, hypothesis: Hypothesis, people: Sequence[str]) -> Iterator[Hypothesis]:
+    """Each distinct way in which `people` can take the places of unrelated unknowns. None, if those are too few."""
+    if not people:
+        yield hypothesis
+        return
+    places = unrelated_unknowns(hypothesis)
+    for unknown in (name for name in distinct_unknowns(case, hypothesis) if name in places):
+        for placed in placements(case, as_known(hypothesis, unknown, people[0]), people[1:]):
+            yield replace(placed, name=f"{hypothesis.name} with {', '.join(people)}")
+
+
 def with_relative(case: Case, hypothesis: Hypothesis, person: str, kind: str) -> list[Hypothesis]:
     """Each distinct way in which one of the unrelated unknowns can be `person`'s relative."""
     if kind not in RELATIONSHIPS:
         raise InputError(f"there is no relationship '{kind}'. {suggestion(kind, RELATIONSHIPS)}")
-    unrelated = [name for name in distinct_unknowns(case, hypothesis) if name not in hypothesis.related]
+    unrelated = [name for name in distinct_unknowns(case, hypothesis) if name in unrelated_unknowns(hypothesis)]
     if not unrelated:
         raise InputError(
             f"{case.label}: '{hypothesis.name}' has no unrelated unknown who could be a {kind} of {person}. "
