@@ -1,7 +1,7 @@
 """Samples whose donors are known."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from .case import Case, Profile
 from .frozen import Frozen
@@ -19,6 +19,13 @@ class Truth:
     """In the order of `donors`. They sum to 1."""
     group: str | None = None
     """The same for replicate amplifications of one mixture."""
+    labels: Mapping[str, str] = field(default_factory=dict)
+    """By column of the truth table: what the results are split by, such as the treatment."""
+
+    @property
+    def major(self) -> str:
+        """The donor with the largest share. Of equals, or where the shares are not known, the first by name."""
+        return max(sorted(self.donors), key=lambda donor: self.share_of(donor) or 0)
 
     def share_of(self, donor: str) -> float | None:
         return 1.0 if len(self.donors) == 1 else self.shares[self.donors.index(donor)] if self.shares else None

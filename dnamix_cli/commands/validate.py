@@ -60,6 +60,16 @@ def _first_case(study: "Study", others: int, seed: int) -> Case:
     help="Simulate them, or draw them from the other profiles.",
 )
 @click.option("--wrong-number", is_flag=True, help="Also assume one contributor too few, and one too many.")
+@click.option(
+    "--relatives",
+    metavar="N",
+    type=click.IntRange(0, 100_000),
+    default=0,
+    help="Also try N simulated siblings and N children of each sample's donors.",
+)
+@click.option("--known", is_flag=True, help="Also try everyone with the largest donor known under both hypotheses.")
+@click.option("--diagnose", is_flag=True, help="Also measure how often diagnose rejects the true hypothesis.")
+@click.option("--by", metavar="COLUMN", multiple=True, help="Split the figures by this column of the truth table.")
 @click.option("--deconvolve", is_flag=True, help="Also measure the accuracy of the deconvolution.")
 @seed_option
 @scheduler_option
@@ -85,7 +95,9 @@ def command(
     \b
     Example:
       dnamix validate plate*.txt --profiles donors.csv --truth truth.csv --template lab.yaml --out study
+      dnamix validate ... --relatives 2 --known --wrong-number --diagnose --by treatment
     """
+    from ..analysis.study.figures import figures
     from ..analysis.study.validate import validate
     from ..output.progress import progress_bar
     from ..output.provenance import provenance
@@ -94,7 +106,7 @@ def command(
     from ..readers.study.mixtures import Study
 
     workers = chosen_workers(jobs, max_memory, scheduler)
-    study, seed = Study(exports, profiles, truth, template), options["seed"]
+    study, seed = Study(exports, profiles, truth, template, options["by"]), options["seed"]
     others = options["count"] if options["non_donors_from"] == "profiles" else 0
     case = _first_case(study, others, seed)
     inputs = study.inputs | dict(case.sources)
@@ -109,15 +121,20 @@ def command(
             seed=seed,
             wrong_number=options["wrong_number"],
             deconvolve=options["deconvolve"],
+            relatives=options["relatives"],
+            known=options["known"],
+            diagnose=options["diagnose"],
             store=store,
             progress=progress,
         )
-    view = validation_view(result, [*study.warnings, *store.warnings(outcome.name for outcome in result.outcomes)])
-    store.save_summaries(csv_files(result))
+    found, unused = figures(result), store.warnings(outcome.name for outcome in result.outcomes)
+    view = validation_view(result, found, [*study.warnings, *unused])
+    store.save_summaries(csv_files(result, found))
     if result.rows():
         from ..output.pdf.validation import validation_pdf
 
-        store.save_summaries({PDF: validation_pdf(result, view, case, provenance("validate", options, inputs))})
+        made = provenance("validate", options, inputs)
+        store.save_summaries({PDF: validation_pdf(result, found, view, case, made)})
     blocks = [*view.blocks, f"The CSV files{f' and {PDF}' * bool(result.rows())} are in {out}."]
     show(replace(view, blocks=blocks, inputs=inputs, failure=""), format, "validate", options)
     refuse_failures(result.outcomes, "analyses")

@@ -4,12 +4,18 @@ import math
 from collections import Counter
 from dataclasses import replace
 
+import numpy as np
 import pytest
 from pypdf import PdfReader
 
 import dnamix_cli
 from dnamix_cli.analysis.study import metrics, trial
-from dnamix_cli.case.mixtures import Mixture
+from dnamix_cli.analysis.study.figures import figures
+from dnamix_cli.analysis.study.model_check import judged
+from dnamix_cli.analysis.study.people import simulated_relatives
+from dnamix_cli.analysis.study.resampling import Resampling
+from dnamix_cli.analysis.study.validate import Comparison, Validation
+from dnamix_cli.case.mixtures import Mixture, Truth
 from dnamix_cli.execution.runner import Runner
 from dnamix_cli.readers.study.truth import read_truth
 from tests.helpers.small_cases import FREQUENCIES, PEOPLE, document, peaks, write_case, write_export, write_profiles
@@ -60,6 +66,54 @@ def test_simulated_people_follow_the_frequencies_and_their_seed():
     )
 
 
+def test_relatives_share_genes_as_mendel_says():
+    donors = {"a": {"TH01": ("x", "y")}, "b": {"TH01": ("z", "z")}}  # alleles that only descent can give
+    people = simulated_relatives(FREQUENCIES, donors, "s", 1200, 1)
+    assert all(person.profile.keys() == {"TH01"} and not person.donor for person in people)
+    for kind, ibd in (("sibling", [0.25, 0.5, 0.25]), ("child", [0, 1, 0])):
+        for name, donor in donors.items():
+            own = [person.profile["TH01"] for person in people if (person.relation, person.related_to) == (kind, name)]
+            counts = Counter(sum(gene in donor["TH01"] for gene in genes) for genes in own)
+            assert [counts[k] / 600 for k in range(3)] == pytest.approx(ibd, abs=0.06)
+            assert not {("x", "x"), ("y", "y")} & set(own)
+    assert all(person in people for person in simulated_relatives(FREQUENCIES, donors, "s", 3, 1))
+
+
+def test_intervals_cover_the_mean_where_the_donors_make_samples_alike():
+    random, covered = np.random.default_rng(1), 0
+    truths = [Truth(f"s{number}", (f"d{number // 6}",)) for number in range(90)]
+    resampling = Resampling(truths, 1)
+    for _ in range(200):
+        values = np.repeat(random.normal(size=15), 6) + random.normal(size=90) / 2
+        found = resampling.mean(zip((truth.sample for truth in truths), values, strict=True))
+        covered += found.low < 0 < found.high
+    assert 0.88 < covered / 200 < 0.99  # a bootstrap of the samples alone covers about 0.6
+    none = resampling.share((truth.sample, False) for truth in truths)
+    assert (none.value, none.low, none.high) == pytest.approx((0, 0, 1 - 0.025 ** (1 / 90)))
+
+
+def test_too_many_high_lrs_exceed_the_bound_and_a_donor_excluded_makes_cllr_infinite():
+    truths = {f"s{n}": Truth(f"s{n}", (f"d{n}",)) for n in range(100)}
+    rows = [Comparison(s, 1, 1, "p", False, *[None] * 4, 2.5 if n < 9 else -3) for n, s in enumerate(truths)]
+    rows += [Comparison(s, 1, 1, "d", True, *[None] * 4, 5 if n else -math.inf) for n, s in enumerate(truths)]
+    found = figures(Validation(rows, [], [], {}, truths=truths))
+    assert [(t.log10_limit, t.above, t.exceeds) for t in found.tails[1:4]] == [
+        (1, 9, False),
+        (2, 9, True),
+        (3, 0, False),
+    ]
+    (group,) = found.groups
+    assert group.cllr.value == group.cllr.high == math.inf and group.cllr.low < 1
+    assert group.donors_mean_log10_lr.value == 5
+
+
+def test_a_model_that_is_right_is_rejected_by_each_check_once_in_a_hundred():
+    random = np.random.default_rng(1)
+    checks = [judged("s", [(u, False) for u in sorted(random.random(30))], random.normal()) for _ in range(4000)]
+    assert np.mean([(check.heights, check.monitor) for check in checks], axis=0) == pytest.approx(0.01, abs=0.005)
+    assert judged("s", impossible=True).rejected and judged("s", error="no fit").rejected is None
+
+
 @pytest.mark.parametrize(
     ("model", "fits_of_hd"),
     [({"unseen_alleles": "pooled"}, 1), ({}, 2), ({"unseen_alleles": "pooled", "theta": 0.03}, 3)],
@@ -73,7 +127,11 @@ def test_each_lr_is_that_of_lr_and_hd_is_shared_only_where_it_is_the_same(monkey
     }
     fitted, fit = [], trial.fit
     monkeypatch.setattr(trial, "fit", lambda case, name, runner: fitted.append(name) or fit(case, name, runner=runner))
-    mixture = Mixture(replace(cases["anna"], profiles={}), {name: c.profiles["p"] for name, c in cases.items()}, {})
+    mixture = Mixture(
+        replace(cases["anna"], profiles={}, hypotheses={"Hd": cases["anna"].hypotheses["Hd"]}),
+        {name: c.profiles["p"] for name, c in cases.items()},
+        {},
+    )
     found = trial.run_trial(trial.Trial(mixture, 2), Runner())["comparisons"]
     expected = {name: dnamix_cli.likelihood_ratio(case).log10_lr for name, case in cases.items()}
     assert {row["person"]: row["log10_lr"] for row in found} == expected
@@ -97,9 +155,10 @@ def study(dnamix, tmp_path):
 
 
 def test_a_whole_study(study, tmp_path):
-    options = "-n", 1, "--wrong-number", "--deconvolve"
+    options = "-n", 1, "--wrong-number", "--deconvolve", "--relatives", 1, "--known", "--diagnose"
     result = study(*options).json
     rows = list(csv.DictReader((tmp_path / "out" / "lrs.csv").read_text().splitlines()))
+    rows = [row for row in rows if not row["relation"] and not row["known"]]
     assert Counter((row["assumed"], row["donor"]) for row in rows) == {
         (n, donor): count for n in "123" for donor, count in (("true", 4), ("false", 2))
     }
@@ -114,6 +173,20 @@ def test_a_whole_study(study, tmp_path):
     assert all(heading in text for heading in headings) and "Not studied" not in text
     again = study(*options).json
     assert again["resumed"] == 6 and again["comparisons"] == result["comparisons"]
+
+
+def test_a_known_contributor_a_split_and_a_false_truth(study):
+    truth = "sample,donors,ratio,Treatment\ns1,boris+anna,1:4,UV\ns2,carl+dora,1:1,\n"
+    result = study("-n", 0, "--known", "--diagnose", "--by", "treatment", truth=truth).json
+    (row,) = (row for row in result["comparisons"] if row["known"] and row["sample"] == "s1")
+    hypotheses = {"Hp": {"known": ["anna", "boris"]}, "Hd": {"known": ["anna"], "unknowns": 1}}
+    case = dnamix_cli.parse_case(document(model=DROP_IN, profiles=PEOPLE, hypotheses=hypotheses))
+    expected = dnamix_cli.likelihood_ratio(case)
+    assert (row["person"], row["known"], row["log10_lr"]) == ("boris", "anna", pytest.approx(expected.log10_lr))
+    groups = {g["group"]: (g["donors"], g["rejected"]["value"]) for g in result["groups"] if g["by"] == "Treatment"}
+    assert groups == {"UV": (2, 0), "not given": (2, 1)}
+    assert result["summary"][0]["donors"] == 4
+    assert "has no column 'treatmnet'" in study("--by", "treatmnet", truth=truth).err
 
 
 def test_real_non_donors_are_never_donors_and_a_missing_sample_stops_no_other(study):

@@ -25,13 +25,17 @@ def _mean(values: np.ndarray) -> float:
     return float(values.mean()) if values.size else math.nan
 
 
+def cost(log10_lrs: ArrayLike, *, donor: bool) -> np.ndarray:
+    """In bits."""
+    return np.logaddexp2(0, (-1 if donor else 1) * math.log2(10) * np.asarray(log10_lrs))
+
+
 def cllr(donors: ArrayLike, non_donors: ArrayLike) -> float:
     """Half the mean log2(1 + 1/LR) of the donors, and half the mean log2(1 + LR) of the others.
 
     It is 0 for a perfect system, 1 for one that always says LR = 1, and NaN where either group is empty.
     """
-    costs = (np.logaddexp2(0, sign * math.log2(10) * _values(v)) for sign, v in ((-1, donors), (1, non_donors)))
-    return sum(map(_mean, costs)) / 2
+    return (_mean(cost(_values(donors), donor=True)) + _mean(cost(_values(non_donors), donor=False))) / 2
 
 
 def recalibrated(donors: ArrayLike, non_donors: ArrayLike) -> tuple[np.ndarray, np.ndarray]:

@@ -1,13 +1,10 @@
 """One mixture of known origin, under one number of contributors: the LR of each donor and non-donor."""
 
-import hashlib
 from collections.abc import Hashable, Mapping
 from dataclasses import asdict, dataclass
 from typing import Any
 
-import numpy as np
-
-from ...case import Case, Frequencies, Hypothesis, NoResultError, Profile, TooLargeError
+from ...case import Case, Hypothesis, NoResultError, Profile, TooLargeError
 from ...case.alleles import POOL, allele_order
 from ...case.mixtures import Mixture
 from ...execution.runner import Runner
@@ -15,8 +12,10 @@ from ...inference.fit import Fit, fit
 from ...model.genetics.positions import allele_frequencies, model_warnings, seen_alleles
 from ..cautions import cautions_of
 from ..evidence.lr import ratio, require_converged, require_usable
+from .model_check import diagnosed
+from .people import Person, simulated_people, simulated_relatives
 
-PERSON = "person"
+PERSON, KNOWN = "person", "known"
 CONFIDENT = 0.99
 """The probability at which a genotype counts as called."""
 
@@ -30,32 +29,26 @@ class Trial:
     """Non-donors, besides the mixture's `others`."""
     seed: int = 1
     deconvolve: bool = False
+    relatives: int = 0
+    """Of each kind."""
+    known: str | None = None
+    """A donor. The other donors and the unrelated non-donors are tried again, with this one known on both sides."""
+    diagnose: bool = False
 
 
-def simulated_people(frequencies: Frequencies, sample: str, count: int, seed: int) -> dict[str, Profile]:
-    """Unrelated people in Hardy-Weinberg equilibrium. No setting changes them, and a larger count only adds more."""
-    people: list[dict[str, tuple[str, ...]]] = [{} for _ in range(count)]
-    for marker, table in frequencies.items():
-        alleles = sorted(table, key=allele_order)
-        bounds = np.cumsum([table[allele] for allele in alleles])
-        stream = int.from_bytes(hashlib.sha256(repr((seed, sample, marker)).encode()).digest())
-        draws = np.searchsorted(bounds[:-1], bounds[-1] * np.random.default_rng(stream).random((count, 2)), "right")
-        for person, genes in zip(people, np.sort(draws).tolist(), strict=True):
-            person[marker] = tuple(alleles[gene] for gene in genes)
-    return {f"simulated-{number}": person for number, person in enumerate(people, 1)}
-
-
-def comparison_case(case: Case, profile: Profile, contributors: int) -> Case:
-    """The person and unknowns, against unknowns alone. Nobody else is typed."""
-    hypotheses = Hypothesis("Hp", (PERSON,), contributors - 1), Hypothesis("Hd", unknowns=contributors)
-    return case.derived(profiles={PERSON: profile}, typed=(), hypotheses={h.name: h for h in hypotheses})
+def comparison_case(case: Case, profile: Profile, contributors: int, known: Profile | None = None) -> Case:
+    """The person and unknowns, against unknowns alone, with any `known` one on both sides. Nobody else is typed."""
+    both = {} if known is None else {KNOWN: known}
+    hp = Hypothesis("Hp", (*both, PERSON), contributors - len(both) - 1)
+    hd = Hypothesis("Hd", tuple(both), contributors - len(both))
+    return case.derived(profiles={**both, PERSON: profile}, typed=(), hypotheses={"Hp": hp, "Hd": hd})
 
 
 def _hd_problem(case: Case) -> Hashable:
     """A typed person changes Hd in two ways: through theta, and by an allele that has to be added to the table."""
     settings, profile = case.settings, case.profiles.get(PERSON, {})
     pooled = settings.unseen_alleles == "pooled"
-    return tuple(
+    return KNOWN in case.profiles, tuple(
         (profile.get(marker) if settings.theta_at(marker) else None, *allele_frequencies(case, marker, pooled=pooled))
         for marker in case.markers
     )
@@ -129,17 +122,23 @@ def run_trial(trial: Trial, runner: Runner) -> dict[str, Any]:
     mixture, denominators = trial.mixture, _Denominators(runner)
     nobody = mixture.case.derived(hypotheses={"Hd": Hypothesis("Hd", unknowns=trial.contributors)})
     simulated = simulated_people(nobody.frequencies, nobody.name, trial.simulated, trial.seed)
+    people = [Person(name, profile, donor=True) for name, profile in mixture.donors.items()]
+    people += [Person(name, profile) for name, profile in (*mixture.others.items(), *simulated.items())]
+    relatives = simulated_relatives(nobody.frequencies, mixture.donors, nobody.name, trial.relatives, trial.seed)
+    questions: list[tuple[Person, str | None]] = [(person, None) for person in (*people, *relatives)]
+    questions += [(p, trial.known) for p in people if trial.known and not (p.donor and p.name == trial.known)]
     comparisons, warnings = [], model_warnings(nobody)
-    for people in (mixture.donors, mixture.others, simulated):
-        for name, profile in people.items():
-            case = comparison_case(nobody, profile, trial.contributors)
-            found = _compare(case, denominators, runner)
-            comparisons.append({"person": name, "donor": people is mixture.donors, **found})
-            warnings += [*model_warnings(case), *denominators.of(case).own_warnings]
+    # First, since a fit that is shared must not have been made with somebody typed, if it is to be deconvolved.
+    hd = denominators.of(nobody) if trial.deconvolve else None
+    for person, known in questions:
+        case = comparison_case(nobody, person.profile, trial.contributors, mixture.donors[known] if known else None)
+        asked = {"donor": person.donor, "relation": person.relation, "related_to": person.related_to, "known": known}
+        comparisons.append({"person": person.name, **asked, **_compare(case, denominators, runner)})
+        warnings += [*model_warnings(case), *denominators.of(case).own_warnings]
     accuracy = []
-    if trial.deconvolve:
+    if hd:
         try:
-            accuracy = _accuracy(nobody, denominators.of(nobody), mixture.donors, runner)
+            accuracy = _accuracy(nobody, hd, mixture.donors, runner)
         except NoResultError as error:
             warnings.append(f"There is no deconvolution: {error}")
     # Of the sample and its donors' profiles. The comparisons are too many to check one by one.
@@ -147,6 +146,7 @@ def run_trial(trial: Trial, runner: Runner) -> dict[str, Any]:
     return {
         "comparisons": comparisons,
         "deconvolution": accuracy,
+        "diagnosis": diagnosed(mixture, runner) if trial.diagnose else None,
         "warnings": list(dict.fromkeys(warnings)),
         "cautions": list(map(asdict, cautions)),
     }

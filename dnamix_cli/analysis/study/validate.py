@@ -16,7 +16,13 @@ from ...execution.workers import Workers
 from ..cautions import Caution
 from . import metrics
 from .metrics import Performance, performance
+from .model_check import ModelCheck, judged
 from .trial import Trial, run_trial
+
+UNKNOWN_DONORS = (
+    "The calibration does not record its donors, so it cannot be checked that none of them is tested here. Run "
+    "`dnamix calibrate` again, on people who are in no mixture of the study."
+)
 
 
 @dataclass(frozen=True)
@@ -39,6 +45,11 @@ class Comparison:
     sigma: float | None = None
     """This and the last two are the estimates under Hp."""
     error: str | None = None
+    relation: str | None = None
+    """What a non-donor is to the donor `related_to`. None is unrelated."""
+    related_to: str | None = None
+    known: str | None = None
+    """A donor who is known under both hypotheses."""
 
 
 @dataclass(frozen=True)
@@ -98,8 +109,15 @@ class Validation:
     """By sample."""
     cautions: dict[str, list[Caution]] = field(default_factory=dict)
     """By sample, under its true number of contributors."""
+    truths: dict[str, Truth] = field(default_factory=dict)
+    checks: list[ModelCheck] = field(default_factory=list)
+    calibrated_on: dict[str, list[str]] = field(default_factory=dict)
+    """By sample, any donors whose own samples went into the calibration."""
+    seed: int = 1
 
-    def rows(self, contributors: int | None = None, offset: int = 0) -> list[Comparison]:
+    def rows(
+        self, contributors: int | None = None, offset: int = 0, *, relation: str | None = None, known: bool = False
+    ) -> list[Comparison]:
         """Those with an LR, where `offset` more people were assumed than there are."""
         return [
             row
@@ -107,6 +125,7 @@ class Validation:
             if row.log10_lr is not None
             and row.assumed == row.contributors + offset
             and contributors in (None, row.contributors)
+            and (row.relation, bool(row.known)) == (relation, known)
         ]
 
     @property
@@ -187,6 +206,23 @@ def _comparison(truth: Truth, assumed: int, found: dict[str, Any]) -> Comparison
     )
 
 
+def _calibrated_on(mixture: Mixture) -> tuple[list[str], list[str]]:
+    """The donors who are in the calibration, and any warning. Names are compared, and 03 is 3."""
+    if (lab := mixture.case.settings.calibration) is None:
+        return [], []
+    if not (names := {name.lstrip("0") for name in getattr(lab, "donors", ())}):
+        return [], [UNKNOWN_DONORS]
+    return [donor for donor in mixture.donors if donor.lstrip("0") in names], []
+
+
+def _overlap(donors: Sequence[str]) -> Caution:
+    return Caution(
+        "donor-in-calibration",
+        f"The calibration was made from samples of {', '.join(donors)}, who gave DNA to this mixture too. The study "
+        "may then flatter the model. Calibrate on some people, and validate on others.",
+    )
+
+
 def validate(
     truths: Sequence[Truth],
     mixture_of: Callable[[Truth], Mixture],
@@ -196,16 +232,24 @@ def validate(
     seed: int = 1,
     wrong_number: bool = False,
     deconvolve: bool = False,
+    relatives: int = 0,
+    known: bool = False,
+    diagnose: bool = False,
     store: Store | None = None,
     progress: Progress | None = None,
 ) -> Validation:
     """One job for each sample and assumed number. The largest go first, so that the workers finish together."""
     warnings: dict[str, dict[str, None]] = {truth.sample: {} for truth in truths}
+    seen: dict[str, list[str]] = {}
 
     def load(truth: Truth, assumed: int) -> Trial:
         mixture = mixture_of(truth)
-        warnings[truth.sample] |= dict.fromkeys(mixture.case.warnings)
-        return Trial(mixture, assumed, simulated, seed, deconvolve and assumed == len(truth.donors))
+        seen[truth.sample], doubts = _calibrated_on(mixture)
+        warnings[truth.sample] |= dict.fromkeys((*mixture.case.warnings, *doubts))
+        if assumed != len(truth.donors):
+            return Trial(mixture, assumed, simulated, seed)
+        major = truth.major if known and assumed > 1 else None
+        return Trial(mixture, assumed, simulated, seed, deconvolve, relatives, major, diagnose)
 
     offsets = (0, -1, 1) if wrong_number else (0,)
     plan = {
@@ -218,7 +262,7 @@ def validate(
     outcomes = {
         outcome.name: outcome for outcome in run_batch(run_trial, jobs, workers, store=store, progress=progress)
     }
-    comparisons, recoveries, cautions = [], [], {}
+    comparisons, recoveries, checks, cautions = [], [], [], {}
     for name, (truth, assumed) in plan.items():
         if (result := outcomes[name].result) is None:
             continue
@@ -226,8 +270,11 @@ def validate(
         for found in result["deconvolution"]:
             donor = found["person"]
             recoveries.append(Recovery(truth.sample, assumed, truth.share_of(donor), truth.amount_of(donor), **found))
+        if result["diagnosis"]:
+            checks.append(judged(truth.sample, **result["diagnosis"]))
         if assumed == len(truth.donors):
-            cautions[truth.sample] = [Caution(**found) for found in result.get("cautions", ())]
+            cautions[truth.sample] = [Caution(**found) for found in result["cautions"]]
+            cautions[truth.sample] += [_overlap(seen[truth.sample])] if seen[truth.sample] else []
         prefix = "" if assumed == len(truth.donors) else f"With {assumed} assumed: "
         said = warnings[truth.sample]
         said |= {prefix + warning: None for warning in result["warnings"] if warning not in said}
@@ -237,4 +284,8 @@ def validate(
         [outcomes[name] for name in plan],
         {name: list(said) for name, said in warnings.items()},
         cautions,
+        {truth.sample: truth for truth in truths},
+        checks,
+        {sample: donors for sample, donors in seen.items() if donors},
+        seed,
     )

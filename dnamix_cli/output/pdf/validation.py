@@ -5,13 +5,16 @@ from collections import Counter
 from collections.abc import Mapping
 from typing import Any
 
+from ...analysis.study.figures import Figures
 from ...analysis.study.validate import Validation, split
 from ...case import Case
 from ..plots import validation as plots
 from ..plots.page import styled
 from ..view import Cell, Table, View
+from ..views.cautions import caution_text
 from ..views.described import by_marker_text, provenance_tables, settings_table
 from ..views.validation import misleading_table, number, part, performance_table, recovery_table
+from ..views.validation_figures import group_tables, rejection_text, relatives_table, tail_table
 from .document import Block, Heading, Picture, pdf_bytes
 
 _AMOUNTS = (0, 0.01, 0.02, 0.05, 0.1, 0.25)
@@ -89,7 +92,7 @@ def _sensitivity(result: Validation) -> list[Block]:
     return [*blocks, Picture(plots.against_number(result), caption), *_worst(result, donor=True)]
 
 
-def _specificity(result: Validation) -> list[Block]:
+def _specificity(result: Validation, figures: Figures) -> list[Block]:
     others = [row for row in result.rows() if not row.donor]
     if not others:
         return [Heading("Specificity"), "Not studied: there are no non-donors."]
@@ -98,7 +101,7 @@ def _specificity(result: Validation) -> list[Block]:
         figure = plots.against_amount(weighed, [row.sample_amount for row in weighed], "the sample's DNA (ng)")
         blocks.append(Picture(figure, f"The non-donors. {_CROSSES}"))
     tippett = Picture(plots.tippett_plot(result), "Tippett plots. The further apart the two curves, the better.")
-    return [*blocks, tippett, misleading_table(result), *_worst(result, donor=False)]
+    return [*blocks, tippett, misleading_table(result), *tail_table(figures), *_worst(result, donor=False)]
 
 
 def _calibration(result: Validation) -> list[Block]:
@@ -159,6 +162,14 @@ def _wrong_number(result: Validation) -> list[Block]:
     return [heading, Picture(plots.wrong_number_plot(result), caption), *tables]
 
 
+def _relatives(result: Validation, figures: Figures) -> list[Block]:
+    heading = Heading("Relatives of the donors")
+    if not (tables := relatives_table(figures)):
+        return [heading, "Not studied. Add --relatives."]
+    caption = f"Nobody but the donors is in the sample. Each LR is against an unrelated person. {_CROSSES}"
+    return [heading, Picture(plots.relatives_plot(result), caption), *tables]
+
+
 def _deconvolution(result: Validation, asked: bool) -> list[Block]:
     heading = Heading("Accuracy of the deconvolution")
     if not result.recoveries:
@@ -182,7 +193,9 @@ def _sample_warnings(result: Validation) -> list[Block]:
 
 
 @styled()
-def validation_pdf(result: Validation, view: View, case: Case, provenance: Mapping[str, Any]) -> bytes:
+def validation_pdf(
+    result: Validation, figures: Figures, view: View, case: Case, provenance: Mapping[str, Any]
+) -> bytes:
     """`case` is that of any one sample, for the settings."""
     options = provenance["options"]
     named = {"non_donors" if name == "count" else name: value for name, value in options.items()}
@@ -191,12 +204,18 @@ def validation_pdf(result: Validation, view: View, case: Case, provenance: Mappi
     problems += [*view.warnings, *([view.failure.capitalize()] if view.failure else [])]
     blocks = [
         *incomplete * any(outcome.failure for outcome in result.outcomes),
+        *map(caution_text, view.cautions or ()),
         *_design(result, case, options),
+        Heading("Figures with intervals"),
+        *group_tables(figures),
         *_sensitivity(result),
-        *_specificity(result),
+        *_specificity(result, figures),
+        *_relatives(result, figures),
         *_calibration(result),
         *_precision(result),
         *_wrong_number(result),
+        Heading("Fit of the model"),
+        *(rejection_text(result) or ["Not studied. Add --diagnose."]),
         *_deconvolution(result, options["deconvolve"]),
         Heading("Failures and warnings"),
         Table("", ("",), [(problem,) for problem in problems]) if problems else "None.",

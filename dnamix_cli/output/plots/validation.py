@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
+from ...analysis.study.people import RELATIVES
 from ...analysis.study.validate import Comparison, Validation, split
 
 DONOR, NON_DONOR = "#0072b2", "#d55e00"
@@ -82,21 +83,39 @@ def against_amount(rows: Sequence[Comparison], amounts: Sequence[float | None], 
     return figure
 
 
+def _strip(axes: Axes, place: float, values: Sequence[float], y: np.ndarray, colour: str, label: str = "") -> None:
+    # Multiples of the golden ratio spread the points evenly, and the same way each time.
+    x, edge = place + 0.28 * (np.arange(len(values)) * 0.618 % 1 - 0.5), np.isinf(values)
+    axes.scatter(x[~edge], y[~edge], 9, colour, alpha=0.5, linewidths=0, label=label)
+    axes.scatter(x[edge], y[edge], 16, colour, marker="x", linewidths=0.8)
+
+
 def against_number(result: Validation) -> Figure:
     figure, (axes,) = _panels()
     placed = _at_edges([row.log10_lr for row in result.rows()])
     for number in result.numbers:
         groups = zip(split(result.rows(number)), (-0.2, 0.2), (DONOR, NON_DONOR), ("donors", "non-donors"), strict=True)
         for values, shift, colour, label in groups:
-            # Multiples of the golden ratio spread the points evenly, and the same way each time.
-            x, edge = number + shift + 0.28 * (np.arange(len(values)) * 0.618 % 1 - 0.5), np.isinf(values)
-            axes.scatter(x[~edge], placed(values)[~edge], 9, colour, alpha=0.5, linewidths=0, label=label)
-            axes.scatter(x[edge], placed(values)[edge], 16, colour, marker="x", linewidths=0.8)
+            _strip(axes, number + shift, values, placed(values), colour, label)
     axes.axhline(0, color="grey", linewidth=0.6)
     axes.set_xticks(result.numbers)
     axes.set_xlim(min(result.numbers) - 0.6, max(result.numbers) + 0.6)
     _label(axes, "number of contributors", "log10 LR")
     _legend(figure)
+    return figure
+
+
+def relatives_plot(result: Validation) -> Figure:
+    figure, (axes,) = _panels(height=2.4)
+    donors, unrelated = split(result.rows())
+    groups = {"unrelated": unrelated, **{kind: split(result.rows(relation=kind))[1] for kind in RELATIVES[::-1]}}
+    groups["donor"] = donors
+    placed = _at_edges([value for values in groups.values() for value in values])
+    for place, (name, values) in enumerate(groups.items()):
+        _strip(axes, place, values, placed(values), DONOR if name == "donor" else NON_DONOR)
+    axes.axhline(0, color="grey", linewidth=0.6)
+    axes.set_xticks(range(len(groups)), list(groups))
+    _label(axes, "", "log10 LR")
     return figure
 
 

@@ -5,18 +5,19 @@ from collections.abc import Sequence
 from dataclasses import asdict, astuple, fields
 from typing import Any
 
+from ...analysis.study.figures import LIMITS, Figures
 from ...analysis.study.metrics import NEUTRAL, Performance
+from ...analysis.study.model_check import ModelCheck
 from ...analysis.study.trial import CONFIDENT
-from ...analysis.study.validate import Comparison, Recovery, Validation, split
+from ...analysis.study.validate import UNKNOWN_DONORS, Comparison, Recovery, Validation, split
 from ..view import Cell, Table, View, csv_text
 from .cautions import gathered, with_cautions
 from .fits import decimals
+from .validation_figures import group_tables, groups_csv, rejection_text, relatives_table, tail_table
 
 OFFSETS = {0: "the true number", -1: "one too few", 1: "one too many"}
-LIMITS = (0, 1, 2, 3, 6)
-"""The log10 LRs beyond which misleading evidence is counted."""
 
-CSV_FILES = ("lrs.csv", "summary.csv", "deconvolution.csv", "warnings.csv")
+CSV_FILES = ("lrs.csv", "summary.csv", "groups.csv", "diagnoses.csv", "deconvolution.csv", "warnings.csv")
 
 
 def number(value: float | None, places: int = 2) -> str:
@@ -101,7 +102,7 @@ def recovery_table(result: Validation) -> Table:
     return Table("Deconvolution", columns, rows, note)
 
 
-def csv_files(result: Validation) -> dict[str, bytes | str]:
+def csv_files(result: Validation, figures: Figures) -> dict[str, bytes | str]:
     columns = ["contributors", "offset", *(field.name for field in fields(Performance))]
     notes: list[tuple[Cell, ...]] = [
         (o.name, "error", " ".join(o.failure.message.split())) for o in result.outcomes if o.failure
@@ -111,21 +112,27 @@ def csv_files(result: Validation) -> dict[str, bytes | str]:
     tables = {
         "lrs.csv": _records(Comparison, result.comparisons),
         "summary.csv": Table("", columns, [list(row.values()) for row in _summary(result)]),
+        "groups.csv": groups_csv(figures),
         "warnings.csv": Table("", ("sample", "kind", "message"), notes),
     }
+    if result.checks:
+        tables["diagnoses.csv"] = _records(ModelCheck, result.checks)
     if result.recoveries:
         tables["deconvolution.csv"] = _records(Recovery, result.recoveries)
     return {name: csv_text(table) for name, table in tables.items()}
 
 
-def validation_view(result: Validation, warnings: Sequence[str]) -> View:
+def validation_view(result: Validation, figures: Figures, warnings: Sequence[str]) -> View:
     deviation = result.replicate_deviation
     offsets = {row.assumed - row.contributors for row in result.comparisons}
     blocks: list[Table | str] = [performance_table(result, offset) for offset in OFFSETS if offset in offsets | {0}]
-    blocks += [misleading_table(result), *[recovery_table(result)] * bool(result.recoveries)]
+    blocks += [*group_tables(figures), misleading_table(result), *tail_table(figures), *relatives_table(figures)]
+    blocks += [*rejection_text(result), *[recovery_table(result)] * bool(result.recoveries)]
     if not math.isnan(deviation):
         blocks.append(f"Between replicates, a donor's log10 LR has a standard deviation of {deviation:.2f}.")
-    warnings = list(warnings)
+    warnings = [*warnings, *[UNKNOWN_DONORS] * any(UNKNOWN_DONORS in said for said in result.warnings.values())]
+    if unchecked := sum(check.rejected is None for check in result.checks):
+        warnings.append(f"Samples that could not be diagnosed, and are not counted: {unchecked}. See diagnoses.csv.")
     if warned := sum(map(bool, result.warnings.values())):
         warnings.append(f"Samples with warnings of their own, which warnings.csv lists: {warned}.")
     missing = [row for row in result.comparisons if row.error]
@@ -141,6 +148,8 @@ def validation_view(result: Validation, warnings: Sequence[str]) -> View:
             ],
             "calibration": [asdict(found) for found in result.calibration()],
             "precision": {"sets": len(result.replicates()), "standard_deviation": deviation},
+            **asdict(figures),
+            "diagnoses": [asdict(check) for check in result.checks],
             "comparisons": [asdict(row) for row in result.comparisons],
             "deconvolution": [asdict(row) for row in result.recoveries],
             "failures": [{"name": o.name, "error": o.failure.message} for o in result.outcomes if o.failure],

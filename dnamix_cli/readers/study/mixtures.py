@@ -25,13 +25,15 @@ def _same_person(first: Profile, second: Profile) -> bool:
 class Study:
     """The template gives the frequencies, the kit, the model, and the thresholds of its one trace."""
 
-    def __init__(self, exports: Sequence[Path], profiles: Path, truth: Path, template: Path) -> None:
+    def __init__(
+        self, exports: Sequence[Path], profiles: Path, truth: Path, template: Path, by: Sequence[str] = ()
+    ) -> None:
         self._template = Template(template)
         self._trace = self._template.trace()
         (self._profiles,), files = lab_files([profiles]), lab_files(exports)
         if not self._profiles.profiles:
             raise InputError(f"{profiles}: it holds no called genotypes. `dnamix inspect` shows what it holds.")
-        table = read_truth(truth, self._profiles.profiles)
+        table = read_truth(truth, self._profiles.profiles, by)
         self.truths, self.warnings = table.rows, list(table.warnings)
         self.inputs = {**self._template.sources, os.path.realpath(truth): table.sha256}
         self.inputs |= {str(file.path): file.sha256 for file in (self._profiles, *files)}

@@ -3,8 +3,8 @@
 import hashlib
 import math
 import re
-from collections.abc import Collection
-from dataclasses import dataclass
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from ...case import InputError
@@ -92,16 +92,33 @@ def _truth(cells: dict[str, str], people: Collection[str]) -> Truth:
     return Truth(cells["sample"], donors, amount, shares, group)
 
 
-def read_truth(path: Path, people: Collection[str]) -> TruthTable:
-    """Without a column `group`, samples with the same donors, ratio and amount are replicates."""
+def _place(name: str, header: Sequence[str], path: Path) -> int:
+    key = _COLUMN.get(folded(name), folded(name))
+    found = [place for place, cell in enumerate(header) if key and _COLUMN.get(folded(cell), folded(cell)) == key]
+    if not found:
+        raise InputError(
+            f"--by: {path} has no column {shown(name)}. {suggestion(name[:200], list(map(clean, header)))}"
+        )
+    if len(found) > 1:
+        raise InputError(f"--by: {path} has two columns {shown(name)}. Rename one.")
+    return found[0]
+
+
+def read_truth(path: Path, people: Collection[str], by: Sequence[str] = ()) -> TruthTable:
+    """The columns `by` become labels. Without `group`, samples of the same donors, ratio and amount are replicates."""
     content = read_bytes(path, LAB_FILE_BYTES)
     text, warnings = decode(content, path)
     header, rows = _table(text, path)
     columns = [_COLUMN.get(folded(cell)) for cell in header]
     if twice := [column for column in _HEADINGS if columns.count(column) > 1]:
         raise InputError(f"{path}: there are two columns for '{twice[0]}'. Remove one.")
-    if unused := [shown(cell) for cell, column in zip(header, columns, strict=True) if not column and folded(cell)]:
-        warnings.append(f"{path.name}: not used: the columns {listed(unused)}. It can have {listed(_HEADINGS)}.")
+    labels = {clean(header[place]): place for place in (_place(name, header, path) for name in by)}
+    others = [cell for place, cell in enumerate(header) if not columns[place] and place not in labels.values()]
+    if unused := [shown(cell) for cell in others if folded(cell)]:
+        warnings.append(
+            f"{path.name}: not used: the columns {listed(unused)}. It can have {listed(_HEADINGS)}, and any that "
+            "--by names."
+        )
     found: dict[str, Truth] = {}
     groups: dict[str, Truth] = {}
     errors = []
@@ -113,6 +130,7 @@ def read_truth(path: Path, people: Collection[str]) -> TruthTable:
             ):
                 raise BadCell("it has a cell under no heading. Put quotes round a cell that holds the separator.")
             truth = _truth({column: cell for column, cell in zip(columns, padded, strict=False) if column}, people)
+            truth = replace(truth, labels={name: padded[place] for name, place in labels.items()})
             if found.setdefault(truth.sample, truth) is not truth:
                 raise BadCell(f"the sample {shown(truth.sample)} is listed twice. Remove one.")
             if truth.group and set(groups.setdefault(truth.group, truth).donors) != set(truth.donors):
