@@ -1,114 +1,82 @@
-"""The PROVEDIt study of docs/validation.md: the plain model and the calibrated one, on the same mixtures and people.
+"""The PROVEDIt study of docs/method/validation.md. Each run resumes, and all runs have the same samples and people.
 
+    python -m validation.provedit DATA OUT --run adaptive
+    python -m validation.provedit DATA OUT --run casework --python OTHER/bin/python
     python -m validation.provedit DATA OUT
 
-It runs `dnamix calibrate` and `dnamix validate`, and writes the tables (figures.md) and a plot to OUT. It resumes.
+`--run` calibrates, and fits a preset with and without the calibration. It uses this checkout, or the release that
+another Python has installed. Without `--run`, the tables (figures.md) and the plot are made from all the runs in OUT.
 DATA is as in `provedit_data.Study`.
 """
 
 import argparse
-import csv
+import json
+import os
 import subprocess
 import sys
-from dataclasses import dataclass
 from pathlib import Path
 
-import yaml
+from validation.provedit_data import CALIBRATION_DONOR, HALVES, KITS, THRESHOLDS, Study
+from validation.provedit_design import PARTS, samples
 
-from validation.provedit_data import DONOR, KITS, PLAIN_MODEL, THRESHOLDS, Mixture, Study, halves, mixtures
-from validation.provedit_figures import MODELS, plot, read_results, tables
-
-
-@dataclass(frozen=True)
-class Part:
-    kit: str
-    half: str
-    people: tuple[int, ...]
-    non_donors: int
-    count: int | None = None
-    """So many mixtures, evenly spaced in order of name. None is all."""
-    least_contribution: bool = True
+HERE = Path(__file__).resolve().parent
 
 
-PARTS = {
-    "test": Part("globalfiler", "test", (2, 3), 5),
-    "development": Part("globalfiler", "development", (2, 3), 1),
-    "fusion6c-test": Part("fusion6c", "test", (2, 3), 5),
-    "fusion6c-development": Part("fusion6c", "development", (2, 3), 3),
-    "four": Part("globalfiler", "test", (4,), 1, 40),
-    "five": Part("globalfiler", "test", (5,), 1, 10),
-    "development-no-least": Part("globalfiler", "development", (2, 3), 1, least_contribution=False),
-}
+def python(other: Path | None, *arguments: object) -> None:
+    environment = os.environ | {"PYTHONPATH": "" if other else str(HERE.parent), "OPENBLAS_NUM_THREADS": "1"}
+    command = [other or sys.executable, "-P", *arguments]
+    if code := subprocess.call(list(map(str, command)), env=environment, stdout=subprocess.DEVNULL):
+        sys.exit(code)
 
 
-def dnamix(*arguments: object) -> int:
-    """Its tables are left out, since its files hold the same."""
-    return subprocess.call([sys.executable, "-m", "dnamix_cli", *map(str, arguments)], stdout=subprocess.DEVNULL)
-
-
-def calibration(study: Study, out: Path) -> Path:
-    """Its samples are all single-source, so no mixture of either half is among them."""
-    file = out / f"{study.kit}-calibration.yaml"
-    thresholds = ",".join(f"{dye}={level}" for dye, level in THRESHOLDS.items())
-    options = "--profiles", study.genotypes, "--kit", KITS[study.kit], "--donor", DONOR, "--threshold", thresholds
-    if not file.exists() and dnamix("calibrate", *study.single_source_files, *options, "--out", file):
-        sys.exit(f"The calibration of {study.kit} failed.")
+def calibration(study: Study, folder: Path, other: Path | None) -> Path:
+    file = folder / f"{study.kit}-calibration.yaml"
+    if not file.exists():
+        python(
+            other,
+            *("-m", "dnamix_cli", "calibrate", *study.single_source_files, "--profiles", study.genotypes),
+            *("--kit", KITS[study.kit], "--donor", CALIBRATION_DONOR, "--out", file),
+            *("--threshold", ",".join(f"{dye}={level}" for dye, level in THRESHOLDS.items())),
+        )
     return file
 
 
-def chosen(data: Path, part: Part) -> list[Mixture]:
-    half = halves(data)
-    found = [m for m in mixtures(Study(data, part.kit)) if len(m.donors) in part.people and half[m.donors] == part.half]
-    found.sort(key=lambda mixture: mixture.sample)
-    count = min(part.count or len(found), len(found))
-    return [found[index * len(found) // count] for index in range(count)]
+def run(options: argparse.Namespace) -> None:
+    folder = options.out.resolve() / (options.name or options.run)
+    folder.mkdir(parents=True, exist_ok=True)
+    for name in options.only:
+        part = PARTS[name]
+        chosen = list(samples(options.data, part, options.half, options.scale))
+        for kind in options.models:
+            print(f"{name}, {kind}", file=sys.stderr)
+            model = {"preset": options.run, "theta": 0}
+            if kind == "calibrated":
+                model["calibration"] = str(calibration(Study(options.data, part.kit), folder, options.python))
+            tasks = folder / f"{options.run}-{kind}-tasks.json"
+            tasks.write_text(json.dumps([sample.document(model) for sample in chosen]))
+            python(options.python, HERE / "provedit_fits.py", tasks, folder / f"{options.run}-{kind}.jsonl")
 
 
-def run(data: Path, out: Path, name: str, model: str, jobs: int | None) -> int:
-    part, truth, template = PARTS[name], out / f"{name}-truth.csv", out / f"{name}-{model}.yaml"
-    study, samples = Study(data, part.kit), chosen(data, part)
-    with truth.open("w", newline="") as file:
-        rows = [
-            (m.sample, "+".join(map(study.person, m.donors)), m.nanograms, ":".join(map(str, m.ratio))) for m in samples
-        ]
-        # The empty group says that these are no replicates: those of one recipe were treated differently.
-        csv.writer(file).writerows([("sample", "donors", "amount", "ratio", "group"), *((*row, "") for row in rows)])
-    settings = dict(PLAIN_MODEL)
-    if model == "calibrated":
-        del settings["drop_in"]
-        lab = yaml.safe_load(calibration(study, out).read_text())
-        settings["calibration"] = lab if part.least_contribution else lab | {"least_contribution": 0}
-    case = {"frequencies": str(study.frequencies), "kit": KITS[part.kit], "model": settings}
-    template.write_text(yaml.safe_dump(case | {"traces": {"stain": {"threshold": THRESHOLDS}}}))
-    return dnamix(
-        "validate",
-        *sorted({mixture.file for mixture in samples}),
-        *("--profiles", study.genotypes, "--truth", truth, "--template", template, "--out", out / f"{name}-{model}"),
-        *("--non-donors", part.non_donors),
-        *["--deconvolve"] * (name == "test"),
-        *["--jobs", jobs] * bool(jobs),
-    )
-
-
-def main() -> int:
+def main() -> None:
+    models = "uncalibrated", "calibrated"
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("data", type=Path)
     parser.add_argument("out", type=Path)
-    parser.add_argument("--only", nargs="*", choices=PARTS, default=PARTS, help="run these parts (default: all)")
-    parser.add_argument("--jobs", type=int)
+    parser.add_argument("--run", metavar="PRESET")
+    parser.add_argument("--python", type=Path, help="one with another release installed (default: this checkout)")
+    parser.add_argument("--name", help="of the run's folder in OUT (default: the preset)")
+    parser.add_argument("--half", choices=HALVES, default="test", help="tune only on the development half")
+    parser.add_argument("--only", nargs="+", choices=PARTS, default=PARTS, help="these parts (default: all)")
+    parser.add_argument("--models", nargs="+", choices=models, default=models)
+    parser.add_argument("--scale", type=float, default=1, help="multiplies the numbers of samples; 100 takes them all")
     options = parser.parse_args()
-    options.out.mkdir(parents=True, exist_ok=True)
-    codes = []
-    for name in options.only:
-        for model in MODELS if PARTS[name].least_contribution else ["calibrated"]:
-            print(f"{name}, {model} model", file=sys.stderr)
-            codes.append(run(options.data, options.out, name, model, options.jobs))
-    results = read_results(options.out, PARTS)
-    (options.out / "figures.md").write_text(tables(results))
-    if (test := results[results.part == "test"]).model.nunique() == len(MODELS):
-        (options.out / "provedit.png").write_bytes(plot(test))
-    return max(codes, default=0)
+    if options.run:
+        run(options)
+    else:
+        from validation.provedit_figures import write_figures
+
+        write_figures(options.data, options.out, options.half, options.scale)
 
 
 if __name__ == "__main__":
-    sys.exit(main())
+    main()

@@ -1,4 +1,4 @@
-"""The PROVEDIt mixtures (Alfonse et al. 2018), whose names give their donors, and their split into two halves."""
+"""The PROVEDIt mixtures (Alfonse et al. 2018), whose names give their donors, and their split by donor."""
 
 import re
 from dataclasses import dataclass
@@ -16,10 +16,13 @@ PLAIN_MODEL = {
     "degradation": True,
     "drop_in": {"probability": 0.05, "rate": 0.01},
 }
-DONOR = r"RD14-0003-(\d+)[A-Za-z]"
-"""Picks the donor out of a single-source sample's name."""
+CALIBRATION_DONOR = r"RD14-0003-(0[1-9]|1\d|2[0-8])[A-Za-z]"
+"""Picks the donor out of a single-source sample's name, where that is one of 1 to 28."""
+HALVES = {"development": {*range(30, 40)}, "test": {29, *range(40, 51)}}
+TREATMENTS = {"a": "untreated", **dict.fromkeys("bcdeSU", "degraded"), "I": "inhibited"}
+"""By the first letter of the code: b to e are DNase, S is sonication, U is ultraviolet light and I is humic acid."""
 
-_MIXTURE = re.compile(r"RD14-0003-(\d+(?:_\d+)+)-([\d;]+)-\w+-([\d.]+)(?:GF|F6C)")
+_MIXTURE = re.compile(r"RD14-0003-(\d+(?:_\d+)+)-([\d;]+)-M\d(\w+)-([\d.]+)(?:GF|F6C)")
 
 
 @dataclass(frozen=True)
@@ -29,6 +32,7 @@ class Mixture:
     donors: tuple[int, ...]
     ratio: tuple[int, ...]
     nanograms: float
+    treatment: str
 
 
 @dataclass(frozen=True)
@@ -77,16 +81,11 @@ def mixtures(study: Study) -> tuple[Mixture, ...]:
         for sample in read_lab_file(file).peaks:
             if match := _MIXTURE.search(sample):
                 donors, ratio = (tuple(map(int, re.split("[_;]", match[group]))) for group in (1, 2))
-                found.append(Mixture(file, sample, donors, ratio, float(match[3])))
+                found.append(Mixture(file, sample, donors, ratio, float(match[4]), TREATMENTS[match[3][0]]))
     return tuple(found)
 
 
-def halves(data: Path) -> dict[tuple[int, ...], str]:
-    """Each combination of donors is wholly in one half: in order of their numbers, they go to each in turn.
-
-    The combinations are those of the GlobalFiler mixtures, which the Fusion 6C ones repeat.
-    """
-    combinations = sorted(
-        {mixture.donors for mixture in mixtures(Study(data))}, key=lambda donors: (len(donors), donors)
-    )
-    return {donors: ("development", "test")[index % 2] for index, donors in enumerate(combinations)}
+def halves(data: Path) -> dict[tuple[int, ...], str | None]:
+    """By combination of donors. One with donors of both halves is in neither."""
+    combinations = {mixture.donors for kit in KITS for mixture in mixtures(Study(data, kit))}
+    return {donors: next((h for h, own in HALVES.items() if own >= {*donors}), None) for donors in combinations}
