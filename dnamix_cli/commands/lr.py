@@ -1,31 +1,14 @@
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-import click
-
-from ..case import RELATIONSHIPS, Case, InputError, Population
-from ..case.spelling import plain_number
-from ..errors import shown
+from ..case import Case
 from ..output.view import View
+from .alternatives import alternative_arguments, alternative_options, reading_tables, with_tables
 from .integration import checking_method, integration_of, method_option, prior_option, quantile_option, samples_option
 from .options import case_command, hd_option, hp_option, presence_option, seed_option
 
 if TYPE_CHECKING:
     from ..execution.runner import Runner
-
-person_option = click.option("--person", metavar="NAME", help="The person of interest.  [default: who is in Hp alone]")
-
-
-def _weights(texts: Sequence[str]) -> dict[str, float]:
-    weights: dict[str, float] = {}
-    for text in texts:
-        name, _, number = (part.strip() for part in text.rpartition("="))
-        if not name or name in weights or (weight := plain_number(number)) is None:
-            raise InputError(f"--weight {shown(text)}: give each name once, with a number above 0, as in sibling=0.01.")
-        weights[name] = weight
-    return weights
 
 
 @hp_option
@@ -36,35 +19,7 @@ def _weights(texts: Sequence[str]) -> dict[str, float]:
 @quantile_option
 @prior_option
 @seed_option
-@click.option(
-    "--relative",
-    "relatives",
-    multiple=True,
-    type=click.Choice(list(RELATIONSHIPS)),
-    help="Add the LR where an unknown of Hd is this relative of the person of interest; may be repeated.",
-)
-@person_option
-@click.option(
-    "--frequencies",
-    "tables",
-    multiple=True,
-    metavar="FILE",
-    help="Add the LR for each population in this file; may be repeated.",
-)
-@click.option(
-    "--population",
-    "populations",
-    multiple=True,
-    metavar="NAME",
-    help="Only this population of --frequencies, or of the case's own file; may be repeated.",
-)
-@click.option(
-    "--weight",
-    "weights",
-    multiple=True,
-    metavar="NAME=W",
-    help="The prior weight of a population, of a relative or of 'unrelated'. Adds the LR that combines the rows.",
-)
+@alternative_options
 def compute(
     case: Case,
     runner: "Runner",
@@ -102,34 +57,12 @@ def compute(
         case,
         hp,
         hd,
-        populations={t["name"]: Population(t["name"], t["frequencies"], t.get("sample_size", {})) for t in tables},
-        relatives=relatives,
-        weights=_weights(weights),
-        person=person,
+        **alternative_arguments(relatives, person, tables, weights),
         presence_only=presence_only,
         integration=integration_of(method, **sampling),
         runner=runner,
     )
-    view = alternatives_view(case, result, table=bool(relatives or tables))
-    warnings = [warning for table in tables for warning in table["warnings"]]
-    return replace(view, warnings=(*warnings, *view.warnings), inputs={t["path"]: t["sha256"] for t in tables})
+    return with_tables(alternatives_view(case, result, table=bool(relatives or tables)), tables)
 
 
-command = checking_method(case_command(compute))
-_run = command.callback
-
-
-def _with_tables(path: Path, **options: Any) -> None:
-    """Puts the tables in place of their files' names, so that the recorded options are enough to replay the result."""
-    if options["person"] is not None and not options["relatives"]:
-        raise click.UsageError("--person says whose relative --relative is. Add that, or leave --person out.")
-    if options["tables"] or options["populations"]:
-        from ..readers.casefile.reading import read_case
-        from ..readers.labfiles.populations import read_populations
-
-        options["tables"] = read_populations(read_case(path), options["tables"], options["populations"])
-    assert _run is not None
-    _run(path, **options)
-
-
-command.callback = _with_tables
+command = reading_tables(checking_method(case_command(compute)))

@@ -6,7 +6,7 @@ import click
 
 from ..case import RELATIONSHIPS, Case, InputError
 from ..output.view import View
-from .lr import person_option
+from .alternatives import person_option
 from .options import case_command, hd_option, hp_option, seed_option
 
 if TYPE_CHECKING:

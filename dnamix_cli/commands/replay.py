@@ -17,7 +17,7 @@ REPLAYABLE = (
 """The commands with a pure `compute(case, runner, **options)`."""
 
 _NOT_RECORDED = ("path", "format", "jobs", "max_memory", "alleles", "unknowns")
-_HOLD_DATA = {("lr", "tables"), ("report", "scale")}
+_HOLD_DATA = {("lr", "tables"), *(("report", name) for name in ("scale", "laboratory", "tables"))}
 """Options that record a file's contents in place of its name."""
 _OF_THE_MACHINE = {"plan": ("jobs", "max_memory", "seconds", "bytes", "fits")}
 
@@ -117,10 +117,16 @@ def command(
         with running(jobs, max_memory) as runner:
             view = answer(module.compute, stored.case, runner, options)
     except (LookupError, TypeError, ValueError, AttributeError) as error:
-        held = [name for name, value in options.items() if (stored.command, name) in _HOLD_DATA and value != []]
+        held = [
+            name
+            for name, value in options.items()
+            if (stored.command, name) in _HOLD_DATA and value not in ([], (), None)
+        ]
         if not held:
             raise
-        raise InputError(f"{path}: provenance.options.{held[0]} is damaged ({error!r}). Use the original.") from None
+        raise InputError(
+            f"{path}: provenance.options.{' or '.join(held)} is damaged ({error!r}). Use the original."
+        ) from None
     found = Agreement(tolerance, _OF_THE_MACHINE.get(stored.command, ()))
     # Cautions are words about a result, as warnings are, and a later version may know more of them.
     found.compare(stored.values, strict({key: value for key, value in view.payload.items() if key != "cautions"}))

@@ -12,7 +12,7 @@ from ...inference.fit import Fit
 from ...inference.markerwise import Fitted, by_marker, case_of, usable_fit
 from ..cautions import Caution
 from .band import simultaneous_band
-from .monitor import MonitorStep, monitor
+from .monitor import LEVELS, MonitorStep, monitor
 from .predictions import BOX, Prediction, predict_marker
 
 TRANSFORMS = ("joint", "conditional", "prequential")
@@ -105,6 +105,12 @@ class Diagnosis:
             if log < math.log(UNUSUAL):
                 found.append(Finding(place, kind, log, log < math.log(FAMILY_LEVEL / tests)))
         return sorted(found, key=lambda finding: finding.log_probability)
+
+    @property
+    def in_doubt(self) -> bool:
+        """Whether any check fails: the monitor at its lower limit, the prequential QQ plot, or a single observation."""
+        unusual = any(finding.beyond_chance for finding in self.findings)
+        return unusual or self.ends_above(LEVELS[0]) or bool(self.outside_band("prequential"))
 
     @property
     def warnings(self) -> tuple[str, ...]:
