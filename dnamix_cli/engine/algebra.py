@@ -1,6 +1,6 @@
 """Three ways to combine the paths of a chain: sums of plain numbers, sums of logarithms, and maxima of logarithms."""
 
-from collections.abc import Callable
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -10,8 +10,11 @@ SAFE = 1e-200
 """When every factor is scaled to at most 1, underflow loses under 1e-308 for each path. A total above this is
 therefore right to the last digit. One below it is computed again in logarithms, which cannot underflow."""
 
-SPARSE_TRANSITIONS = 3000
+SPARSE_TRANSITIONS = 5000
 """From here on a sparse product is quicker than `bincount`, in spite of its overhead."""
+
+MANY_VECTORS = 6
+"""From here on one product with all the vectors is quicker than one with each, in spite of turning them round."""
 
 
 def log_sum_by(groups: np.ndarray, logs: np.ndarray, size: int) -> np.ndarray:
@@ -45,10 +48,17 @@ class Logarithms:
     def sum_by(self, groups: np.ndarray, values: np.ndarray, size: int) -> np.ndarray:
         return log_sum_by(groups, values, size)
 
-    def operator(self, table: Product, row: int, column: int, values: np.ndarray) -> Callable[[np.ndarray], np.ndarray]:
-        """Multiplication by the sparse matrix that has `values` on the table's transitions."""
-        rows, columns, size = table.ends[row], table.ends[column], table.sizes[row]
-        return lambda vector: self.sum_by(rows, self.times(values, vector.take(columns)), size)
+    def products(
+        self, table: Product, row: int, column: int, by: int, weights: np.ndarray, vectors: Sequence[np.ndarray]
+    ) -> Sequence[np.ndarray]:
+        """Each vector times the matrix of `Product.matrix`."""
+        ends, size = table.ends, table.sizes[row]
+        values = weights.take(ends[by])
+        return [self.sum_by(ends[row], self.times(values, vector.take(ends[column])), size) for vector in vectors]
+
+    def needed(self, bounds: np.ndarray) -> np.ndarray:
+        """Which parts of a sum to work out, given the largest term that each can have."""
+        return bounds != self.zero
 
 
 class Maxima(Logarithms):
@@ -80,12 +90,15 @@ class Plain(Logarithms):
     def sum_by(self, groups: np.ndarray, values: np.ndarray, size: int) -> np.ndarray:
         return np.bincount(groups, values, size)
 
-    def operator(self, table: Product, row: int, column: int, values: np.ndarray) -> Callable[[np.ndarray], np.ndarray]:
-        if len(values) < SPARSE_TRANSITIONS:
-            return super().operator(table, row, column, values)
-        matrix = table.matrix(row, column, values)
-        # scipy gives a scalar where the matrix has one row.
-        return lambda vector: (matrix @ vector).reshape(-1)
+    def products(
+        self, table: Product, row: int, column: int, by: int, weights: np.ndarray, vectors: Sequence[np.ndarray]
+    ) -> Sequence[np.ndarray]:
+        if table.ends.shape[1] < SPARSE_TRANSITIONS:
+            return super().products(table, row, column, by, weights, vectors)
+        matrix = table.matrix(row, column, by, weights)
+        if len(vectors) < MANY_VECTORS:
+            return [matrix @ vector for vector in vectors]
+        return list((matrix @ np.stack(vectors, axis=1)).T)
 
 
 Algebra = Logarithms

@@ -10,7 +10,7 @@ from collections.abc import Sequence
 from weakref import WeakValueDictionary
 
 import numpy as np
-from scipy.sparse import coo_array
+from scipy.sparse import csr_array
 
 from .genes import WINDOW, Moves
 
@@ -39,18 +39,21 @@ class Product:
         for person in reversed(moves):
             self.ends = ((person.ends * self.sizes[:, None])[:, :, None] + self.ends[:, None, :]).reshape(3, -1)
             self.sizes = self.sizes * person.sizes
-        self._patterns: dict[tuple[int, int], coo_array] = {}
+        self._patterns: dict[tuple[int, int, int], tuple[csr_array, np.ndarray]] = {}
+        self._ordered: dict[int, np.ndarray] = {}
         self._sorted: dict[int, tuple[np.ndarray, np.ndarray, np.ndarray]] = {}
 
-    def matrix(self, row: int, column: int, values: np.ndarray) -> coo_array:
-        """A value for each transition, as a sparse matrix from one of its ends to another."""
-        if (row, column) not in self._patterns:
-            shape = int(self.sizes[row]), int(self.sizes[column])
-            pattern = coo_array((values, (self.ends[row], self.ends[column])), shape=shape)
-            pattern.data = values[:0].copy()
-            self._patterns[row, column] = pattern
-        matrix = copy.copy(self._patterns[row, column])
-        matrix.data = values
+    def matrix(self, row: int, column: int, by: int, weights: np.ndarray) -> csr_array:
+        """The sparse matrix from one end of the transitions to another, which has the `weights` of their third."""
+        if (row, column, by) not in self._patterns:
+            order, starts, _ = self.sorted_by(row)
+            indices = self.ends[column].take(order).astype(np.int32), np.append(starts, len(order)).astype(np.int32)
+            pattern = csr_array((np.empty(len(order)), *indices), shape=(int(self.sizes[row]), int(self.sizes[column])))
+            pattern.data = np.empty(0)
+            self._patterns[row, column, by] = pattern, self.ends[by].take(order)
+        pattern, places = self._patterns[row, column, by]
+        matrix = copy.copy(pattern)
+        matrix.data = weights.take(places)
         return matrix
 
     def sorted_by(self, end: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
@@ -62,12 +65,15 @@ class Product:
         return self._sorted[end]
 
     def matching(self, end: int, values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """For every transition with one of `values` at `end`: the index of that value, and the transition."""
+        """For every transition with one of `values` at `end`: the index of that value, and the transition's ends."""
         order, starts, lengths = self.sorted_by(end)
+        if end not in self._ordered:
+            self._ordered[end] = self.ends.take(order, axis=1)
         lengths = lengths.take(values)
         which = np.arange(len(values)).repeat(lengths)
-        shift = starts.take(values) - lengths.cumsum() + lengths
-        return which, order.take(shift.take(which) + np.arange(len(which)))
+        places = (starts.take(values) - lengths.cumsum() + lengths).take(which)
+        places += np.arange(len(which))
+        return which, self._ordered[end].take(places, axis=1)
 
 
 class Clique:
@@ -92,13 +98,12 @@ class Clique:
     def matching(self, end: int, values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """For every transition with one of `values` at `end`: the index of that value, and the transition's ends."""
         if self.whole:
-            which, inner = self.inner.matching(end, values)
-            return which, self.inner.ends.take(inner, axis=1)
+            return self.inner.matching(end, values)
         blocks, within = np.divmod(values, self.inner.sizes[end])
         which, outer = self.outer.matching(end, blocks)
         again, inner = self.inner.matching(end, within.take(which))
-        starts = self.outer.ends.take(outer.take(again), axis=1) * self.inner.sizes[:, None]
-        return which.take(again), starts + self.inner.ends.take(inner, axis=1)
+        inner += (outer * self.inner.sizes[:, None]).take(again, axis=1)
+        return which.take(again), inner
 
 
 def table_size(moves: Sequence[Moves], end: int = WINDOW) -> float:

@@ -1,5 +1,7 @@
 """Passing a message over one clique. A message is [row of flags, joint state], and a factor is [joint window]."""
 
+import itertools
+
 import numpy as np
 
 from .algebra import Algebra
@@ -14,16 +16,19 @@ def _contract(
     """For each of `vectors`, sums weights[by] * vector[over] over the transitions, by their end `result`."""
     outer, inner = clique.outer, clique.inner
     if clique.whole:
-        apply = algebra.operator(inner, result, over, weights.take(inner.ends[by]))
-        return np.array([apply(vector) for vector in vectors])
+        found = algebra.products(inner, result, over, by, weights, list(vectors))
+        return found[0][None, :] if len(found) == 1 else np.array(found)
     total = np.full((len(vectors), outer.sizes[result], inner.sizes[result]), algebra.zero)
-    blocks = vectors.reshape(len(vectors), outer.sizes[over], -1)
-    order, starts, lengths = outer.sorted_by(by)
-    for block, start, length in zip(weights.reshape(outer.sizes[by], -1), starts, lengths, strict=True):
-        apply = algebra.operator(inner, result, over, block.take(inner.ends[by]))
-        for ends in outer.ends[:, order[start : start + length]].T.tolist():
-            for into, vector in zip(total[:, ends[result]], blocks[:, ends[over]], strict=True):
-                algebra.plus(into, apply(vector), out=into)
+    blocks, weights = vectors.reshape(len(vectors), outer.sizes[over], -1), weights.reshape(outer.sizes[by], -1)
+    ends = outer.ends.take(outer.sorted_by(by)[0], axis=1)
+    bounds = algebra.times(weights.max(axis=1).take(ends[by]), blocks.max(axis=2).take(ends[over], axis=1))
+    needed, rows = algebra.needed(bounds).T.nonzero()
+    parts = np.vstack([ends[[by, over, result]].take(needed, axis=1), rows]).T.tolist()
+    for block, group in itertools.groupby(parts, key=lambda part: part[0]):
+        alike = list(group)
+        found = algebra.products(inner, result, over, by, weights[block], [blocks[row, at] for _, at, _, row in alike])
+        for (_, _, at, row), vector in zip(alike, found, strict=True):
+            algebra.plus(total[row, at], vector, out=total[row, at])
     return total.reshape(len(vectors), -1)
 
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .algebra import LOGARITHMS, PLAIN, SAFE, Algebra, log_sum
+from .algebra import LOGARITHMS, PLAIN, SAFE, Algebra, Plain, log_sum
 from .chain import Chain
 from .messages import backward, forward, leave_one_out
 
@@ -42,7 +42,7 @@ class Propagation:
     ) -> None:
         self.chain, self._log_factors, self._keep = chain, log_factors, keep
         self._run(algebra)
-        if algebra is PLAIN and self._log_total < math.log(SAFE):
+        if isinstance(algebra, Plain) and self._log_total < math.log(SAFE):
             self._run(LOGARITHMS)
 
     def _factor(self, time: int) -> tuple[np.ndarray, float]:
@@ -88,14 +88,21 @@ class Propagation:
                 yield stages.pop()
             stop = start
 
-    def posteriors(self) -> Iterator[tuple[int, np.ndarray]]:
-        """Each step, from last to first, with the posterior probability of each of its windows."""
+    def posteriors(self, negligible: float = 0.0) -> Iterator[tuple[int, np.ndarray]]:
+        """Each step, from last to first, with the posterior probability of each of its windows.
+
+        The paths through a node whose posterior probability is under `negligible` may be left out.
+        """
         chain, algebra = self.chain, self.algebra
         message = algebra.from_log(chain.end[:, None] - np.full(self._last.shape, self._log_total))
         for time, before, factor, _ in self.rewind():
-            yield time, algebra.to_plain(algebra.times(leave_one_out(chain, time, before, message, algebra), factor))
+            after = message
             if time:
-                message = backward(chain, time, message, factor, algebra)
+                message = backward(chain, time, after, factor, algebra)
+            if time and negligible and not chain.steps[time].clique.whole:
+                dead = algebra.to_plain(algebra.times(before, message)) < negligible
+                before, message[dead] = np.where(dead, algebra.zero, before), algebra.zero
+            yield time, algebra.to_plain(algebra.times(leave_one_out(chain, time, before, after, algebra), factor))
 
     def arriving(self, stage: Stage, nodes: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
         """As `Chain.arriving`, with each transition's posterior probability given the node that it ends in."""

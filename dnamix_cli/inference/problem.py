@@ -8,15 +8,17 @@ from functools import cached_property, partial
 import numpy as np
 
 from ..case import Case, Hypothesis
+from ..engine.chain import Chain
 from ..engine.propagation import Keep, Propagation
 from ..execution.resident import Resident
 from ..execution.runner import Runner
-from ..model.factors import Factors
+from ..model.factors import NEGLIGIBLE, Factors
 from ..model.network import Block, Network
 from ..model.parameters import Values, fixed_values, without
 from .coordinates import Coordinates
 from .needs import Needs, needs, refuse_hopeless
 from .thinned.likelihood import ThinnedLikelihood
+from .thinned.rough import rough_pass
 from .thinned.thinning import Level, thin
 
 WHOLE_TRANSITIONS = 80_000
@@ -98,10 +100,10 @@ class Compiled:
             return np.where(factors.log_factor(block, time) > -np.inf, 0.0, -np.inf)
 
         for block in self.network.blocks:
-            propagation = Propagation(block.chain, partial(possible, block))
+            propagation = Propagation(Chain(block.steps, block.chain.start), partial(possible, block))
             if propagation.log_likelihood == -math.inf:
                 return None
-            levels.append(thin(propagation, math.inf))
+            levels.append(thin(propagation, math.inf, block.chain))
         return ThinnedLikelihood(self.network, levels, values)
 
 
@@ -129,11 +131,24 @@ def pass_over(problem: Problem, values: Values, keep: Keep, gradient: bool, widt
         propagation = factors.propagate(block, keep)
         result.blocks.append(propagation.log_likelihood)
         if gradient and propagation.log_likelihood > -math.inf:
-            result.gradients.append(factors.gradient(block, propagation.posteriors()))
+            result.gradients.append(factors.gradient(block, propagation.posteriors(NEGLIGIBLE)))
         if width and propagation.log_likelihood > -math.inf:
             result.levels.append(thin(propagation, width))
         del propagation  # or it would still be held while the next is made
     return result
+
+
+def thinned_roughly(problem: Problem, values: Values, keep: Keep, width: int) -> ThinnedLikelihood | None:
+    """The tree that a rough pass leaves, in this process. None where the likelihood is 0."""
+    network = problem.compiled.network
+    factors, levels = Factors(network, values), []
+    for block in network.blocks:
+        propagation = rough_pass(factors, block, keep)
+        if propagation.log_likelihood == -math.inf:
+            return None
+        levels.append(thin(propagation, width, block.chain))
+        del propagation
+    return ThinnedLikelihood(network, levels, values)
 
 
 def full_pass(problem: Problem, values: Values, runner: Runner, *, gradient: bool = False, width: int = 0) -> Pass:

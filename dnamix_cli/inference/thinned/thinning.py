@@ -10,12 +10,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...engine.chain import Chain
 from ...engine.propagation import Propagation
 
 GOLDEN = 0.6180339887498949
-TEMPER = 0.7
-"""A transition is kept in proportion to this power of its probability. Under 1, it favours those that may come to
-matter when the parameters move."""
+NARROWINGS = 2
+"""Each lowers the cut towards the one that fills the width. After these, what is left out is too slight to matter."""
 
 
 class Level(NamedTuple):
@@ -33,17 +33,21 @@ class Level(NamedTuple):
 
 def _select(mass: np.ndarray, width: float, offset: float) -> tuple[np.ndarray, np.ndarray]:
     """At most `width` indices, and weights with which their mass stands for the whole."""
-    (chosen,) = (mass > 1e-250).nonzero()
-    if len(chosen) <= width:
+    if len(mass) <= width:
+        (chosen,) = (mass > 1e-250).nonzero()
         return chosen, np.ones(len(chosen))
-    priority, slots = mass**TEMPER, int(width)
-    rising = np.sort(priority)
-    # Where all above rising[i] are kept for certain, the others share the slots that are left.
-    cuts = rising.cumsum()[-slots:] / np.arange(1, slots + 1)
-    chance = np.minimum(priority / cuts[(rising[-slots:] <= cuts).nonzero()[0][-1]], 1)
-    chosen = chance.cumsum()[:-1].searchsorted(np.arange(offset, slots))
-    weights = 1 / chance.take(chosen)
-    return chosen, weights * (mass.sum() / (mass.take(chosen) @ weights))
+    # The power 3/4 favours the transitions that may come to matter when the parameters move.
+    priority = np.sqrt(mass)
+    priority *= np.sqrt(priority)
+    for _ in range(NARROWINGS):
+        cut = np.add.reduce(priority) / width
+        np.minimum(priority, cut, out=priority)
+    priority /= cut
+    reached = priority.cumsum()
+    chosen = reached[:-1].searchsorted(np.arange(offset, min(reached[-1], width)))
+    weights = 1 / priority.take(chosen)
+    weights *= np.add.reduce(mass) / (mass.take(chosen) @ weights)
+    return chosen, weights
 
 
 def _renumber(values: np.ndarray, size: int) -> tuple[np.ndarray, np.ndarray]:
@@ -55,27 +59,41 @@ def _renumber(values: np.ndarray, size: int) -> tuple[np.ndarray, np.ndarray]:
     return distinct, number.take(values)
 
 
-def thin(propagation: Propagation, width: float) -> list[Level]:
-    """A level for each step. The first nodes are merged into one, and so are the last, with their weights."""
-    chain = propagation.chain
+def thin(propagation: Propagation, width: float, flagged: Chain | None = None) -> list[Level]:
+    """A level for each step. The first nodes are merged into one, and so are the last, with their weights.
+
+    `flagged` is the chain with its flags, where the propagation left them out. A node then also holds the flags that
+    are raised after it.
+    """
+    chain, last = propagation.chain, len(propagation.chain.steps) - 1
+    back = flagged and Chain(flagged.steps[::-1], flagged.start, flagged.triggers[::-1], flagged.unraised)
     mass = np.exp(propagation.log_ending()[:, 0])
-    nodes = np.flatnonzero(mass)
-    mass = mass[nodes]
+    nodes = ending = np.flatnonzero(mass)
+    mass, rows = mass[nodes], np.zeros_like(nodes)
     levels = []
     for stage in propagation.rewind():
+        time, size = stage.time, stage.before.size
         which, sources, windows, chance = propagation.arriving(stage, nodes)
-        mass = mass.take(which) * chance
-        chosen, weights = _select(mass, width, 0.05 + 0.9 * ((stage.time + len(chain.steps)) * GOLDEN % 1))
-        mass = mass.take(chosen) * weights
-        targets, count = which.take(chosen), len(nodes)
-        if stage.time == len(chain.steps) - 1:
-            weights = weights * np.exp(chain.end[nodes[targets]])
+        chance *= mass.take(which)
+        chosen, weights = _select(chance, width, 0.05 + 0.9 * ((time + last + 1) * GOLDEN % 1))
+        mass = chance.take(chosen) * weights
+        targets, sources, windows, count = which.take(chosen), sources.take(chosen), windows.take(chosen), len(nodes)
+        if back and (kinds := back.rows[last - time + 1]) > 1:
+            rows = rows.take(targets)
+            if (route := back.routes[last - time]) is not None:
+                rows = route[rows, back.raised(last - time).kind.take(windows)]
+            nodes, sources = _renumber(sources + size * rows, size * kinds)
+            rows, nodes = np.divmod(nodes, size)
+        else:
+            nodes, sources = _renumber(sources, size)
+            rows = np.zeros(len(nodes), np.intp)
+        if time == last:
+            weights = weights * np.exp(chain.end[ending[targets]])
             targets, count = np.zeros_like(targets), 1
-        nodes, sources = _renumber(sources.take(chosen), stage.before.size)
-        kept_windows, windows = _renumber(windows.take(chosen), len(stage.factor))
+        kept_windows, windows = _renumber(windows, len(stage.factor))
         mass = np.bincount(sources, mass)
-        if stage.time == 0:
-            weights = weights * np.exp(chain.start[nodes[sources]])
+        if time == 0:
+            weights = weights * np.exp(chain.start[nodes] + (back.end[rows] if back else 0.0))[sources]
             sources = np.zeros_like(sources)
         levels.append(Level(sources, targets, windows, weights, count, kept_windows))
     return levels[::-1]
