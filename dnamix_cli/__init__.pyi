@@ -2,6 +2,8 @@
 
 from .analysis.cautions import Caution as Caution
 from .analysis.cautions import cautions_of as cautions_of
+from .analysis.comparison.compare import compare as compare
+from .analysis.comparison.results import CaseComparison as CaseComparison
 from .analysis.deconvolution.deconvolve import Deconvolution as Deconvolution
 from .analysis.deconvolution.deconvolve import deconvolve as deconvolve
 from .analysis.diagnostics.diagnose import Diagnosis as Diagnosis
@@ -40,6 +42,7 @@ from .errors import DnamixError as DnamixError
 from .errors import InputError as InputError
 from .errors import NoResultError as NoResultError
 from .errors import TooLargeError as TooLargeError
+from .execution.batch import workers_for as workers_for
 from .execution.runner import Runner as Runner
 from .execution.workers import Failure as Failure
 from .inference.fit import Fit as Fit

@@ -16,7 +16,7 @@ from .deferred import defer_unused_imports
 COMMANDS = (
     *("inspect", "init", "check", "schema", "plan"),
     *("lr", "fit", "deconvolve", "diagnose", "simulate", "intervals"),
-    *("contributors", "noncontributors", "persons", "search", "batch", "report", "replay"),
+    *("contributors", "noncontributors", "persons", "search", "compare", "batch", "report", "replay"),
     *("calibrate", "validate"),
 )
 

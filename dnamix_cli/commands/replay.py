@@ -1,3 +1,4 @@
+from collections.abc import Sequence
 from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -12,11 +13,14 @@ if TYPE_CHECKING:
 
 REPLAYABLE = (
     *("lr", "fit", "deconvolve", "diagnose", "simulate", "intervals", "plan"),
-    *("contributors", "noncontributors", "persons", "search", "report"),
+    *("contributors", "noncontributors", "persons", "search", "compare", "report"),
 )
 """The commands with a pure `compute(case, runner, **options)`."""
 
-_NOT_RECORDED = ("path", "format", "jobs", "max_memory", "alleles", "unknowns")
+_NOT_RECORDED = (
+    *("path", "format", "jobs", "max_memory", "scheduler", "alleles", "unknowns"),
+    *("exports", "template", "folder", "patterns", "matrix_formats"),
+)
 _HOLD_DATA = {("lr", "tables"), *(("report", name) for name in ("scale", "laboratory", "tables"))}
 """Options that record a file's contents in place of its name."""
 _OF_THE_MACHINE = {"plan": ("jobs", "max_memory", "seconds", "bytes", "fits")}
@@ -56,18 +60,19 @@ def _options(stored: "StoredResult", command: click.Command, path: Path) -> dict
     return options
 
 
-def _same_database(stored: "StoredResult", recorded: str, given: str | None) -> str:
+def _same_database(stored: "StoredResult", recorded: str, moved: Sequence[str]) -> str:
     """A database is too large, and too private, to be copied into every result."""
     from ..readers.casefile.stored_result import file_sha256
 
-    cure = "A search is replayed against the very file that it read: name it as --database."
-    try:
-        digest = file_sha256(Path(given or recorded))
-    except InputError as error:
-        raise InputError(f"{error} {cure}") from None
-    if digest != stored.inputs.get(recorded):
-        raise InputError(f"{given or recorded}: its SHA-256 is not the recorded one. {cure}")
-    return given or recorded
+    cure, faults = "The result is replayed against the very file that it read: name it as --database.", []
+    for path in (*moved, recorded) if not moved or stored.command == "compare" else moved:
+        try:
+            if file_sha256(Path(path)) == stored.inputs.get(recorded):
+                return path
+            faults.append(f"{path}: its SHA-256 is not the recorded one.")
+        except InputError as error:
+            faults.append(str(error))
+    raise InputError(f"{faults[-1]} {cure}")
 
 
 @click.command("replay")
@@ -79,12 +84,18 @@ def _same_database(stored: "StoredResult", recorded: str, given: str | None) -> 
     show_default=True,
     help="How far a logarithm may differ, and by what part of itself any other number.",
 )
-@click.option("--database", metavar="FILE", help="For a result of `search`: its database, if that has moved.")
+@click.option(
+    "--database",
+    "moved",
+    metavar="FILE",
+    multiple=True,
+    help="For a result of `search` or `compare`: a file of its profiles that has moved.",
+)
 @format_option
 @jobs_option
 @memory_option
 def command(
-    path: Path, tolerance: float, database: str | None, format: str, jobs: int | None, max_memory: int | None
+    path: Path, tolerance: float, moved: Sequence[str], format: str, jobs: int | None, max_memory: int | None
 ) -> None:
     """A stored JSON result, computed again from its own provenance.
 
@@ -107,12 +118,14 @@ def command(
     if stored.command not in REPLAYABLE or stored.case is None:
         cure = f"Give the result for one case of {', '.join(REPLAYABLE)}, or a file in the results folder of a batch."
         raise InputError(f"{path}: this result of {shown(stored.command)} cannot be replayed. {cure}")
-    if database is not None and stored.command != "search":
-        raise click.UsageError("--database is for a result of `search`. Leave it out.")
+    if moved and stored.command not in ("search", "compare"):
+        raise click.UsageError("--database is for a result of `search` or `compare`. Leave it out.")
     module = import_module(f".{stored.command}", __package__)
     options = _options(stored, module.command, path)
     if stored.command == "search":
-        options["database"] = _same_database(stored, options["database"], database)
+        options["database"] = _same_database(stored, options["database"], moved)
+    if stored.command == "compare":
+        options["profiles"] = [_same_database(stored, recorded, moved) for recorded in options["profiles"]]
     try:
         with running(jobs, max_memory) as runner:
             view = answer(module.compute, stored.case, runner, options)
@@ -135,4 +148,4 @@ def command(
     # What the reader says of a case depends on the files that it came from.
     warnings = [warning for warning in view.warnings if warning not in stored.case.warnings]
     view = with_cautions(replay_view(stored, stored.case.name, found, warnings), view.cautions or ())
-    show(view, format, "replay", {"tolerance": tolerance, "database": database})
+    show(view, format, "replay", {"tolerance": tolerance, "database": next(iter(moved), None)})

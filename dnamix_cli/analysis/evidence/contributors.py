@@ -143,12 +143,15 @@ def contributors(
     most: int | None = None,
     vary: Vary = "each",
     criterion: Criterion = "bic",
+    at_most: int = USUAL_MOST,
+    thorough: bool = True,
     runner: Runner | None = None,
 ) -> Contributors:
     """Adds unknowns to `hypothesis`, by default `hd`, and takes them away.
 
-    Without `most` it adds people until neither criterion prefers the highest number. `vary` switches the stutter and
-    degradation options one at a time, in all combinations, or not at all.
+    Without `most` it adds people, up to `at_most`, until neither criterion prefers the highest number or, unless
+    `thorough`, until `criterion` does not. `vary` switches the stutter and degradation options one at a time, in all
+    combinations, or not at all.
     """
     runner = runner or Runner()
     named = chosen_pair(case, hp, hd) if hp or hd or len(case.hypotheses) > 1 else ()
@@ -161,7 +164,7 @@ def contributors(
         raise InputError(
             f"--max is {most}, but the fewest contributors to try under '{judged.name}' are {first}. Raise it."
         )
-    last = most or max(USUAL_MOST, len(judged.people), first)
+    last = most or max(at_most, len(judged.people), first)
     stated = min(len(judged.people), USUAL_MOST)
     warnings = [
         f"The fixed shares of {h.name} suppose a number of people, so they were estimated instead."
@@ -184,7 +187,7 @@ def contributors(
                 warnings.append(f"{people} or more contributors were not tried with the options {options}: {error}")
                 break
             result = replace(result, models=(*result.models, model))
-            leads = any(model is result.best_by(name) for name in ("aic", "bic"))
+            leads = any(model is result.best_by(name) for name in (("aic", "bic") if thorough else (criterion,)))
             if people >= surely and not leads and not result.best_by(criterion).fit.impossible_markers:
                 break
     best = result.best_by(criterion)

@@ -71,6 +71,10 @@ class ResultFolder:
         path.unlink(missing_ok=True)
         stamp.unlink(missing_ok=True)
 
+    def summaries(self) -> list[str]:
+        """The names of those that an earlier run saved."""
+        return [stamp.name[1:] for stamp in (self.folder / ".stamps").glob(".?*")]
+
     def clear_summaries(self, names: Iterable[str]) -> None:
         """Before the work, since a summary must not outlive the results that it was made from."""
         for name in names:
