@@ -34,6 +34,10 @@ nav:
       - method/peers.md
       - method/performance.md
 
+hooks: [docs/hooks.py]
+exclude_docs: |
+  hooks.py
+  __pycache__/
 markdown_extensions:
   - mkdocs-click
 plugins:
@@ -42,7 +46,12 @@ plugins:
       handlers:
         python:
           options:
+            heading_level: 3
+            show_root_heading: true
+            show_root_full_path: false
             show_source: false
+            filters: ["!^_"]
+            members_order: source
             show_if_no_docstring: true
             show_signature_annotations: true
             separate_signature: true
