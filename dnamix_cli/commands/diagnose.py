@@ -44,6 +44,8 @@ def compute(
 
     if plot_formats and not out:
         raise InputError("--plot-format has no effect without --out. Name a folder for the plots.")
+    if out:
+        runner.import_meanwhile("dnamix_cli.output.plots", "matplotlib.backends.backend_pdf")
     stated = case
     case, names = one_by_one(case, hypotheses or list(case.hypotheses)[:2])
     fits = fit_all(case, names, runner=runner)
@@ -63,7 +65,7 @@ def compute(
         record = provenance("diagnose", options, case.sources, stated)
         whole = document(answer(lambda *_: view, stated, runner, {}), record)
         numbers = {"diagnostics.json": json_text(whole), "diagnostics.csv": csv_text(view.csv)}
-        plots = plot_files(case, diagnoses, plot_formats or ["pdf"])
+        plots = plot_files(case, diagnoses, plot_formats or ["pdf"], runner.map_afresh)
         contents: dict[str, bytes | str] = {**numbers, **plots}
         return {Path(out, name): content for name, content in contents.items()}
 

@@ -90,7 +90,7 @@ def show(view: View, format: str, command: str, options: dict[str, Any], case: C
 
     inputs = {**(case.sources if case else {}), **view.inputs}
     write_files(view.files(), inputs)
-    emit(view, format, provenance(command, options, inputs, case))
+    emit(view, format, provenance(command, options, inputs, case if format == "json" else None))
     if format != "table":
         print_cautions(view.cautions or ())
     if view.failure:
@@ -124,6 +124,7 @@ def case_command(compute: Callable[..., View]) -> click.Command:
         case = case_with_engine(path, jobs)
         try:
             with running(jobs, max_memory) as runner:
+                runner.import_meanwhile(*["rich.console", "rich.table"] * (format == "table"))
                 view = answer(compute, case, runner, options)
         except NoResultError as error:
             from ..analysis.cautions import cautions_of

@@ -10,6 +10,7 @@ from concurrent.futures import Future, ProcessPoolExecutor, ThreadPoolExecutor, 
 from concurrent.futures.process import BrokenProcessPool
 from contextlib import suppress
 from functools import cache
+from importlib import import_module
 from pathlib import Path
 from typing import Any, Self, TypeVar
 
@@ -21,6 +22,9 @@ R = TypeVar("R")
 
 PROCESS_BYTES = 100_000_000
 """Python with numpy and scipy, before any work."""
+
+FORKS = sys.platform == "linux"
+"""A forked worker has all that its parent had imported. Elsewhere a worker begins with a second or two of imports."""
 
 MOST_WINDOWS_WORKERS = 61
 """Windows waits on at most 63 handles at once, and the executor needs two of them."""
@@ -88,8 +92,8 @@ class Pool(ProcessPoolExecutor):
     """An executor that can be stopped in the middle of its tasks, as the standard one can only from Python 3.14."""
 
     def __init__(self, jobs: int) -> None:
-        # A forked worker has numpy and scipy already. All are forked at the first task, before any thread starts.
-        context = multiprocessing.get_context("fork" if sys.platform == "linux" else "spawn")
+        # All are forked at the first task, before any thread starts.
+        context = multiprocessing.get_context("fork" if FORKS else "spawn")
         self.jobs, self.stopped = jobs, context.Semaphore(0)
         super().__init__(jobs, mp_context=context, initializer=_start_worker, initargs=(self.stopped,))
 
@@ -122,6 +126,7 @@ class Runner:
         self._pool: Pool | None = None
         self._reserved = 0.0
         self._turn = threading.Condition()
+        self._wanted: list[str] = []
 
     def __enter__(self) -> Self:
         return self
@@ -147,6 +152,19 @@ class Runner:
                 f"{TooLargeError.cure} or --max-memory."
             )
 
+    def import_meanwhile(self, *modules: str) -> None:
+        """Modules that will be needed later, to be imported when this process would otherwise wait for its workers."""
+        self._wanted += modules
+
+    def _use_the_wait(self) -> None:
+        while self._wanted and threading.current_thread() is threading.main_thread():
+            import_module(self._wanted.pop(0))
+
+    def map_afresh(self, function: Callable[[T], R], items: Iterable[T]) -> list[R]:
+        """`map` in new workers, which have what this process has imported by now. The runner must be closed."""
+        with Runner(jobs=self.jobs if FORKS else 1, max_memory=self.max_memory) as fresh:
+            return fresh.map(function, items)
+
     def report(self, what: str, done: int, total: int) -> None:
         if self._progress:
             self._progress(what, done, total)
@@ -162,6 +180,7 @@ class Runner:
             return results
         try:
             futures = [self._submit(function, task, memory) for task in tasks]
+            self._use_the_wait()
             # `wait` alone never counts a future that `close` has cancelled, and Ctrl-C would hang on it.
             while self._progress and (pending := [future for future in futures if not future.done()]):
                 self.report(what, len(futures) - len(pending), len(futures))
@@ -177,7 +196,9 @@ class Runner:
         self._workers()
         threads = ThreadPoolExecutor(2 * self.jobs)
         try:
-            return [future.result() for future in [threads.submit(call) for call in calls]]
+            futures = [threads.submit(call) for call in calls]
+            self._use_the_wait()
+            return [future.result() for future in futures]
         finally:
             threads.shutdown(wait=False, cancel_futures=True)
 
