@@ -24,7 +24,7 @@ from dnamix_cli.case import RELATIONSHIPS
 from dnamix_cli.inference.maximum.explore import best_of, explore
 from dnamix_cli.inference.maximum.starts import rough_values
 from dnamix_cli.inference.problem import Problem
-from dnamix_cli.model.parameters import BETA, ETA, PHI, XI, XI_FORWARD
+from dnamix_cli.model.parameters import BETA, ETA, XI, XI_FORWARD
 from dnamix_cli.readers.labfiles.labfile import read_lab_file
 from validation.provedit_data import PLAIN_MODEL, Study, halves, mixtures
 
@@ -106,7 +106,7 @@ def best_of_random_starts(case: Case, starts: int, random: np.random.Generator) 
         values = rough_values(problem, sigma=random.uniform(0.1, 0.6))
         values[:, [ETA, BETA]] *= np.exp(random.normal(0, 0.2, 2))
         values[:, [XI, XI_FORWARD]] = random.uniform(0.01, 0.2), random.uniform(0.001, 0.05)
-        values[:, PHI] = random.dirichlet(np.ones(values[:, PHI].size))
+        values[:, problem.compiled.network.shares] = random.dirichlet(np.ones(len(problem.hypothesis.people)))
         found += explore(problem, [values], runner)
     return best_of(sorted(found, key=lambda climber: -climber.assured), runner).log_likelihood
 

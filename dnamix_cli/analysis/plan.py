@@ -43,7 +43,7 @@ class Plan:
 def _evaluation_seconds(problem: Problem, width: int) -> float:
     compiled = problem.compiled
     kept = sum(min(step.transitions, width) for block in compiled.network.blocks for step in block.steps)
-    return CALL_SECONDS + TREE_SECONDS * compiled.network.emission.forms**2 * (
+    return CALL_SECONDS + TREE_SECONDS * compiled.network.forms**2 * (
         compiled.needs.transitions if compiled.is_small else kept
     )
 

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
-from .alleles import length
+from .alleles import any_length
 from .frozen import Frozen
 
 FORMAT_VERSION = 1
@@ -27,20 +27,40 @@ class MarkerCalibration(Frozen):
     drop_in: float
     """The probability that a stray signal is added at any one position."""
     forward_stutter: float
+    """The part of an allele that goes one repeat up. In the adaptive section, that ratio over the back ratio."""
     back_stutter: Mapping[str, float]
-    """By allele, the part of it that goes one repeat down."""
+    """By allele, the part of it that goes one repeat down. In the adaptive section, the ratio to its height."""
+    half_stutter: float = 0.0
+    """In the adaptive section, the ratio two bases down."""
 
-    def back_stutter_of(self, allele: str) -> float:
-        """An allele that is not listed has the rate of the listed one nearest in length, or the shorter of two."""
+    def nearest(self, allele: str) -> str | None:
+        """An allele that is not listed goes by the listed one nearest in length, or the shorter of two."""
         if allele in self.back_stutter:
-            return self.back_stutter[allele]
+            return allele
 
         def repeats(name: str) -> float:
-            whole, extra = length(name) or (0, 0)
+            whole, extra = any_length(name) or (0, 0)
             return whole + extra / 4
 
-        nearest = min(self.back_stutter, key=lambda a: (abs(repeats(a) - repeats(allele)), repeats(a), a), default=None)
-        return 0.0 if nearest is None else self.back_stutter[nearest]
+        return min(self.back_stutter, key=lambda a: (abs(repeats(a) - repeats(allele)), repeats(a), a), default=None)
+
+    def back_stutter_of(self, allele: str) -> float:
+        return self.back_stutter[nearest] if (nearest := self.nearest(allele)) is not None else 0.0
+
+
+@dataclass(frozen=True)
+class AdaptiveCalibration(Frozen):
+    """The same process in the terms of the adaptive model. Each number is the median of the laboratory's traces."""
+
+    sigma: float
+    allele_variance: float
+    stutter_sigma: float
+    stutter_variance: float
+    drop_in_height: float
+    drop_in_growth: float
+    effect_spread: float
+    least_contribution: float
+    markers: Mapping[str, MarkerCalibration]
 
 
 @dataclass(frozen=True)
@@ -56,6 +76,8 @@ class Calibration(Frozen):
     markers: Mapping[str, MarkerCalibration]
     least_contribution: float = 0.0
     """A known contributor's estimated share stays above about this height divided by mu."""
+    adaptive: AdaptiveCalibration | None = None
+    """None in format 1."""
 
     @cached_property
     def xi(self) -> float:

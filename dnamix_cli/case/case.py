@@ -7,6 +7,7 @@ from dataclasses import MISSING, dataclass, field, fields, replace
 from typing import Any
 
 from ..errors import InputError, listed, suggestion
+from .calibration import Calibration
 from .frozen import Frozen, freeze
 from .hypotheses import Hypothesis
 from .kit import Kit
@@ -93,6 +94,12 @@ class Case(Frozen):
     def label(self) -> str:
         """What a message calls the case: its file, where it has one."""
         return next(iter(self.sources), self.name)
+
+    def kit_of(self, trace: Trace) -> Kit | None:
+        return trace.kit or self.kit
+
+    def calibration_of(self, trace: Trace) -> Calibration | None:
+        return trace.calibration or self.settings.calibration
 
     def hypothesis(self, name: str) -> Hypothesis:
         if name not in self.hypotheses:

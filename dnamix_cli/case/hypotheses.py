@@ -16,6 +16,9 @@ RELATIONSHIPS = {
 
 UNKNOWN_NAME = re.compile(r"U[1-9][0-9]*")
 
+EXTRAS = ("allele_variance", "stutter_variance", "stutter_sigma", "drop_in_height", "effect_spread")
+"""The parameters that only the adaptive model has, besides each marker's effect."""
+
 SHARE_TOLERANCE = 1e-6
 """How far from 1 the fixed shares of a trace may sum, so that rounded ones can be pasted in."""
 
@@ -41,6 +44,13 @@ class Fixed(Frozen):
     xi_forward: float | None = None
     beta: float | None = None
     phi: Mapping[str, float] = field(default_factory=dict)
+    allele_variance: float | None = None
+    stutter_variance: float | None = None
+    stutter_sigma: float | None = None
+    drop_in_height: float | None = None
+    effect_spread: float | None = None
+    effect: Mapping[str, float] = field(default_factory=dict)
+    """By marker. This and the five before it are the adaptive model's."""
 
 
 @dataclass(frozen=True)

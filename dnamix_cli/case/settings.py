@@ -9,6 +9,7 @@ from .frozen import Frozen
 
 SHAREABLE = ("rho", "eta", "mu", "sigma", "xi", "xi_forward", "beta", "phi")
 UNSEEN_ALLELES = ("separate", "pooled")
+PEAK_MODELS = ("gamma", "adaptive")
 OPTION_OF = {"xi": "back_stutter", "xi_forward": "forward_stutter", "beta": "degradation"}
 DROP_IN_RATE = 0.01
 
@@ -31,11 +32,12 @@ class Settings(Frozen):
     shared: tuple[str, ...] = ()
     calibration: Calibration | None = None
     """It has its own drop-in, in place of the two settings above."""
+    peak_model: Literal["gamma", "adaptive"] = "gamma"
+    """gamma is the paper's, and the calibrated model where there is a calibration."""
 
     def drop_in_at(self, marker: str) -> tuple[float, float]:
         """The probability and the rate of the plain model's drop-in."""
-        probability = 0.0 if self.calibration else self.drop_in_probability.get(marker, 0.0)
-        return probability, self.drop_in_rate.get(marker, DROP_IN_RATE)
+        return self.drop_in_probability.get(marker, 0.0), self.drop_in_rate.get(marker, DROP_IN_RATE)
 
     def theta_at(self, marker: str) -> float:
         return self.theta.get(marker, 0.0)

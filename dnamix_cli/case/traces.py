@@ -3,7 +3,9 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+from .calibration import Calibration
 from .frozen import Frozen
+from .kit import Kit
 
 
 @dataclass(frozen=True)
@@ -29,6 +31,9 @@ class Trace(Frozen):
     """By marker."""
     saturation: float | None = None
     exclusions: tuple[Exclusion, ...] = ()
+    kit: Kit | None = None
+    calibration: Calibration | None = None
+    """Its own, in place of the case's. `Case.kit_of` and `Case.calibration_of` give those that hold."""
 
     def excludes(self, marker: str, allele: str | None = None) -> bool:
         return any((exclusion.marker, exclusion.allele) == (marker, allele) for exclusion in self.exclusions)

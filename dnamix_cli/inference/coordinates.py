@@ -11,8 +11,22 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..case import Case, Hypothesis, InputError
+from ..model.heights import peak_model
 from ..model.network import Network
-from ..model.parameters import BETA, ETA, FIRST_SHARE, PHI, RHO, XI, XI_FORWARD, Holding, Values, fixed_values
+from ..model.parameters import (
+    BETA,
+    ETA,
+    FIRST_SHARE,
+    RHO,
+    XI,
+    XI_FORWARD,
+    Holding,
+    Values,
+    extra_names,
+    fixed_extras,
+    fixed_values,
+    share_columns,
+)
 
 FLOOR = 1e-12
 """How near an estimated stutter rate or share may come to 0. With drop-in, the likelihood jumps at 0 itself."""
@@ -28,7 +42,7 @@ _SCALE_LIMITS = np.log([[limit**-2 for limit in LIMITS["sigma"][::-1]], LIMITS["
 @dataclass(frozen=True)
 class Coordinate:
     name: str
-    """sigma, mu, beta, xi, xi_forward or phi"""
+    """sigma, mu, beta, xi, xi_forward, phi, or one of `extra_names`"""
     traces: tuple[int, ...]
     person: int = -1
 
@@ -42,7 +56,7 @@ class Simplex:
     remainder: float
     part: slice
     least: tuple[float, ...]
-    """For each person, the least contribution in RFU that a calibration asks of them."""
+    """For each person, the least contribution in RFU that the peak model asks of them."""
     crowding: float
     """How many shares are estimated, over what they sum to."""
 
@@ -59,8 +73,8 @@ class Simplex:
 
 def simplices(case: Case, hypothesis: Hypothesis, traces: Sequence[str], start: int = 0) -> list[Simplex]:
     """Wherever two shares or more are estimated. Their coordinates follow each other from `start`."""
-    lab, found, indices = case.settings.calibration, [], tuple(range(len(traces)))
-    least = dict.fromkeys(hypothesis.known, lab.least_contribution if lab else 0.0)
+    found, indices = [], tuple(range(len(traces)))
+    by_trace = [peak_model(case, case.traces[name]).least_contribution for name in traces]
     for group in [indices] if "phi" in case.settings.shared else [(index,) for index in indices]:
         fixed = fixed_values(case, hypothesis, traces[group[0]])
         free = {index: name for index, name in enumerate(hypothesis.people) if name not in fixed.phi}
@@ -68,14 +82,15 @@ def simplices(case: Case, hypothesis: Hypothesis, traces: Sequence[str], start: 
             remainder, part = 1 - math.fsum(fixed.phi.values()), slice(start, start := start + len(free))
             held = [fixed.phi[fixed.person]] if isinstance(fixed, Holding) else []
             crowding = (len(free) + len(held)) / (remainder + sum(held))
-            heights = tuple(least.get(name, 0.0) for name in free.values())
+            least = math.fsum(by_trace[index] for index in group) / len(group)
+            heights = tuple(least * (name in hypothesis.known) for name in free.values())
             found.append(Simplex(group, tuple(free), remainder, part, heights, crowding))
     return found
 
 
 def least_shares(case: Case, hypothesis: Hypothesis, values: Values) -> np.ndarray:
     """[trace, person]: the floor of each estimated share, at the mu of `values`, and 0 for the others."""
-    floors, mu = np.zeros_like(values[:, PHI]), values[None, :, RHO] * values[None, :, ETA]
+    floors, mu = np.zeros_like(values[:, share_columns(hypothesis)]), values[None, :, RHO] * values[None, :, ETA]
     for simplex in simplices(case, hypothesis, list(case.traces)):
         floors[np.ix_(simplex.traces, simplex.people)] = simplex.floors(mu)
     return floors
@@ -84,11 +99,12 @@ def least_shares(case: Case, hypothesis: Hypothesis, values: Values) -> np.ndarr
 def above_floors(case: Case, hypothesis: Hypothesis, values: Values) -> Values:
     """With each estimated share that is under its floor raised to it, at the expense of the other estimated ones."""
     values, floors = values.copy(), least_shares(case, hypothesis, values)
+    shares = values[:, share_columns(hypothesis)]
     for simplex in simplices(case, hypothesis, list(case.traces)):
         cells = np.ix_(simplex.traces, simplex.people)
-        if (spare := values[:, PHI][cells] - floors[cells]).min() < 0:
+        if (spare := shares[cells] - floors[cells]).min() < 0:
             kept = np.maximum(spare, 0)
-            values[:, PHI][cells] = floors[cells] + kept * (spare.sum(axis=1) / kept.sum(axis=1))[:, None]
+            shares[cells] = floors[cells] + kept * (spare.sum(axis=1) / kept.sum(axis=1))[:, None]
     return values
 
 
@@ -104,23 +120,19 @@ def _solve_scales(network: Network) -> tuple[np.ndarray, np.ndarray, list[int]]:
             if index and name in case.settings.shared:
                 equations.append([*np.kron(weights, own - np.eye(count)[0]), 0.0])
     table = np.array(equations).reshape(-1, 3 * count + 1)
-    pivots: dict[int, int] = {}
-    for column in range(3 * count):
-        unused = [row for row in range(len(table)) if row not in pivots.values() and abs(table[row, column]) > 1e-9]
-        if unused:
-            pivot = table[unused[0]] / table[unused[0], column]
-            table -= np.outer(table[:, column], pivot)
-            table[unused[0]], pivots[column] = pivot, unused[0]
-    if np.abs(np.delete(table[:, -1], list(pivots.values()))).max(initial=0) > 1e-5:
+    left, right = table[:, :-1], table[:, -1]
+    # The equations determine the first scales that they can, and the others stay free.
+    ranks = [np.linalg.matrix_rank(left[:, : column + 1]) if equations else 0 for column in range(3 * count)]
+    bound = np.diff(ranks, prepend=0) > 0
+    solved = np.linalg.lstsq(left[:, bound], np.column_stack([right, -left[:, ~bound]]))[0]
+    if np.abs(left[:, bound] @ solved[:, 0] - right).max(initial=0) > 5e-6:
         raise InputError(
             f"{case.label}: hypotheses.{network.hypothesis.name}.fixed: rho, eta, mu and sigma contradict "
             "each other or model.shared, given that mu = rho * eta and sigma = 1 / sqrt(rho). Fix fewer of them."
         )
-    free = [column for column in range(3 * count) if column not in pivots]
-    offset, basis = np.zeros(3 * count), np.eye(3 * count)[:, free]
-    for column, row in pivots.items():
-        offset[column], basis[column] = table[row, -1], -table[row, free]
-    return offset, basis, free
+    offset, basis = np.zeros(3 * count), np.eye(3 * count)[:, ~bound]
+    offset[bound], basis[bound] = solved[:, 0], solved[:, 1:].round(12)
+    return offset, basis, np.flatnonzero(~bound).tolist()
 
 
 class Coordinates:
@@ -131,10 +143,16 @@ class Coordinates:
         self.list = [Coordinate(_SCALE_NAMES[column // count], (column % count,)) for column in self._free]
         limits = _SCALE_LIMITS[[column // count for column in self._free]]
         self._middle, self._half = limits.mean(axis=1), (limits[:, 1] - limits[:, 0]) / 2
-        self._constant = np.zeros((count, FIRST_SHARE + len(network.people)))
-        for row, given in zip(self._constant, fixed, strict=True):
+        extras = extra_names(network.case)
+        self._constant = np.zeros((count, network.shares.stop + len(extras)))
+        for row, given, trace in zip(self._constant, fixed, network.traces, strict=True):
             row[XI], row[XI_FORWARD] = given.xi or 0.0, given.xi_forward or 0.0
-            row[FIRST_SHARE:] = [given.phi.get(name, 0.0) for name in network.people]
+            row[network.shares] = [given.phi.get(name, 0.0) for name in network.people]
+            row[network.shares.stop :] = fixed_extras(network.case, given, trace.name)
+        # Those that a prior holds need no bounds, so each is a plain logarithm.
+        self._logged = np.isnan(self._constant).nonzero()
+        self._logs = slice(len(self.list), len(self.list) + len(self._logged[0]))
+        self.list += [Coordinate(extras[c - network.shares.stop], (t,)) for t, c in np.transpose(self._logged).tolist()]
 
         def groups(name: str) -> list[tuple[int, ...]]:
             return [tuple(range(count))] if name in shared else [(trace,) for trace in range(count)]
@@ -164,6 +182,7 @@ class Coordinates:
         free = self._middle + self._half * np.sin((points[:, : len(self._free)] - self._middle) / self._half)
         rho, mu, beta = np.exp(self._offset + free @ self._basis.T).reshape(len(points), 3, -1).swapaxes(0, 1)
         values[:, :, RHO], values[:, :, ETA], values[:, :, BETA] = rho, mu / rho, beta
+        values[:, self._logged[0], self._logged[1]] = np.exp(points[:, self._logs])
         for index, traces, column, other in self._stutters:
             taken = values[:, traces[int(values[0, traces, other].real.argmax())], other]
             values[:, traces, column] = (FLOOR + (1 - taken) * (1 - 1e-5) * np.sin(points[:, index]) ** 2)[:, None]
@@ -193,6 +212,7 @@ class Coordinates:
         point[: len(scales)] = self._middle + self._half * np.arcsin(
             np.clip((scales - self._middle) / self._half, -1, 1)
         )
+        point[self._logs] = np.log(values[self._logged])
         for index, traces, column, other in self._stutters:
             room = (1 - self.values(point)[traces, other].max()) * (1 - 1e-5)
             point[index] = math.asin(math.sqrt(np.clip((values[traces, column].mean() - FLOOR) / room, 0, 1)))
@@ -216,6 +236,7 @@ class Coordinates:
         bounds, scales = np.zeros(self.size), len(self._free)
         turns = np.floor((point[:scales] - self._middle) / self._half / np.pi) + 0.5
         bounds[:scales] = self._middle + self._half * np.pi * turns
+        bounds[self._logs] = np.inf
         for index, *_ in self._stutters:
             bounds[index] = np.round(point[index] / (np.pi / 2)) * np.pi / 2
         return bounds

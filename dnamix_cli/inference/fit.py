@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -12,9 +12,10 @@ from ..case import Case, Hypothesis
 from ..case.alleles import allele_order
 from ..execution.runner import Runner
 from ..model.genetics.positions import model_warnings
+from ..model.heights import peak_model
 from ..model.heights.readings import Kind
 from ..model.network import connected
-from ..model.parameters import FIRST_SHARE, PHI, Values, fixed_values, pinned
+from ..model.parameters import FIRST_SHARE, Values, effect_columns, extra_names, fixed_values, pinned, share_columns
 from .coordinates import LIMITS
 from .maximum.errors import NAMES, reported, standard_errors
 from .maximum.explore import maximise
@@ -40,10 +41,21 @@ class TraceParameters:
     xi_forward: float | None
     beta: float | None
     phi: dict[str, float | None]
+    extras: dict[str, float | None] = field(default_factory=dict)
+    """The adaptive model's, with each marker's effect under the name `effect.MARKER`."""
 
     def flat(self) -> dict[str, float | None]:
         """With each share under the name `phi.PERSON`."""
-        return {name: getattr(self, name) for name in NAMES} | {f"phi.{p}": share for p, share in self.phi.items()}
+        shares = {f"phi.{person}": share for person, share in self.phi.items()}
+        return {name: getattr(self, name) for name in NAMES} | shares | self.extras
+
+    def nested(self) -> dict[str, Any]:
+        """As `fixed` has them in a case file."""
+        found: dict[str, Any] = {}
+        for name, value in self.flat().items():
+            group, _, member = name.partition(".")
+            found[group] = found.get(group, {}) | {member: value} if member else value
+        return found
 
 
 @dataclass(frozen=True)
@@ -185,9 +197,14 @@ def _statuses(original: Problem, maximum: Maximum) -> np.ndarray:
     ):
         if not on:
             status[:, NAMES.index(name)] = "off"
-    for name in ("xi", "xi_forward") if settings.calibration else ():
-        given = [getattr(original.hypothesis.fixed.get(trace), name, None) is not None for trace in original.traces]
-        status[(status[:, NAMES.index(name)] == "fixed") & ~np.array(given), NAMES.index(name)] = "calibrated"
+    for row, trace in zip(status, original.traces, strict=True):
+        given = original.hypothesis.fixed.get(trace)
+        for name in ("xi", "xi_forward") if original.case.calibration_of(original.case.traces[trace]) else ():
+            if row[NAMES.index(name)] == "fixed" and getattr(given, name, None) is None:
+                row[NAMES.index(name)] = "calibrated"
+        for marker, column in effect_columns(original.case).items():
+            if not original.case.traces[trace].observed(marker):
+                row[column] = "off"
     reached = maximum.problem.compiled.coordinates.list
     tied = [index for pair in maximum.snapped.ties for index in pair]
     for word, indices in (("tied", tied), ("on bound", maximum.snapped.on_bound)):
@@ -195,14 +212,15 @@ def _statuses(original: Problem, maximum: Maximum) -> np.ndarray:
             names = ("sigma", "rho") if coordinate.name == "sigma" else (coordinate.name,)
             columns = [len(NAMES) + coordinate.person] if coordinate.name == "phi" else [NAMES.index(n) for n in names]
             status[np.ix_(coordinate.traces, columns)] = word
-    shares = status[:, len(NAMES) :]
-    shares[(shares == "estimated") & (maximum.values[:, PHI] == 0)] = "on bound"
+    shares = status[:, len(NAMES) : len(NAMES) + len(original.hypothesis.people)]
+    shares[(shares == "estimated") & (maximum.values[:, share_columns(original.hypothesis)] == 0)] = "on bound"
     return status
 
 
-def _parameters(row: np.ndarray, people: Sequence[str]) -> TraceParameters:
-    numbers = [None if math.isnan(number) else number for number in row.tolist()]
-    return TraceParameters(*numbers[: len(NAMES)], phi=dict(zip(people, numbers[len(NAMES) :], strict=True)))  # type: ignore[misc,arg-type]
+def _parameters(row: np.ndarray, people: Sequence[str], extras: Sequence[str]) -> TraceParameters:
+    numbers = iter(None if math.isnan(number) else number for number in row.tolist())
+    named, phi, more = ({name: next(numbers) for name in names} for names in (NAMES, people, extras))
+    return TraceParameters(**named, phi=phi, extras=more)
 
 
 def _as_given(case: Case, hypothesis: Hypothesis, trace: str, parameters: TraceParameters) -> TraceParameters:
@@ -218,7 +236,7 @@ def _free_parameters(status: dict[str, str]) -> int:
 
 
 def _warnings(case: Case, fit: Fit) -> list[str]:
-    name, lab, found = fit.hypothesis.name, case.settings.calibration, []
+    name, found = fit.hypothesis.name, []
     for marker, alleles in fit.impossible_markers.items():
         peaks = (
             f"the peak at allele {alleles[0]}" if len(alleles) == 1 else f"the peaks at alleles {', '.join(alleles)}"
@@ -228,17 +246,18 @@ def _warnings(case: Case, fit: Fit) -> list[str]:
         found.append(f"{name}: the fit did not converge, so its likelihood may be too low.")
     for trace, status in fit.status.items() if not fit.impossible_markers else ():
         estimates, where = fit.parameters[trace].flat(), f"{name}, trace {trace}"
+        model = peak_model(case, case.traces[trace])
         peak_count = sum(len(peaks) for m in case.markers for peaks in case.traces[trace].observed(m).values())
         if "estimated" in status.values() and not peak_count:
             found.append(f"{where}: there is no peak, so the data do not determine the estimates.")
             continue
-        if status["sigma"] == "estimated" and not lab and peak_count < 2 * (free := _free_parameters(status)):
+        if status["sigma"] == "estimated" and model.vanishes and peak_count < 2 * (free := _free_parameters(status)):
             found.append(
                 f"{where}: {free} parameters are estimated from only {peak_count} peaks. The likelihood may then be "
                 "higher near a sigma of 0, where the heights are matched by chance: fix sigma at a typical value."
             )
         for parameter in (parameter for parameter, word in status.items() if word == "on bound"):
-            if parameter == "sigma" and lab and (estimates["sigma"] or 0) < 1:
+            if parameter == "sigma" and not model.vanishes and (estimates["sigma"] or 0) < 1:
                 continue  # the calibrated variance is then all there is
             if parameter in LIMITS:
                 found.append(
@@ -246,8 +265,9 @@ def _warnings(case: Case, fit: Fit) -> list[str]:
                     f"determine it, and the likelihood depends on that limit: fix {parameter} at a typical value."
                 )
             elif parameter.startswith("phi."):
-                held = lab and lab.least_contribution and parameter[4:] in fit.hypothesis.known
-                end = "held at the calibration's least contribution" if held else "estimated as 0"
+                held = model.least_contribution and parameter[4:] in fit.hypothesis.known
+                owner = "calibration" if case.calibration_of(case.traces[trace]) else "model"
+                end = f"held at the {owner}'s least contribution" if held else "estimated as 0"
                 found.append(f"{where}: the share of {parameter[4:]} is {end}.")
         if status["beta"] == "estimated" and (estimates["beta"] or 0) > 1:
             found.append(f"{where}: beta is {estimates['beta']:.3f}, above 1, so there is no sign of degradation.")
@@ -284,10 +304,13 @@ def _problems(case: Case, hypothesis: Hypothesis, runner: Runner) -> list[Proble
 
 
 def _fit(case: Case, problems: Sequence[Problem], presence_only: bool, start: Values | None, runner: Runner) -> Fit:
+    if presence_only:
+        replace(problems[0], presence_only=True).prepared(runner)  # a model that has none refuses it before the fit
     hypothesis, order = problems[0].hypothesis, list(case.traces)
     freedom = sum(problem.compiled.coordinates.degrees_of_freedom for problem in problems)
-    values = np.empty((len(order), FIRST_SHARE + len(hypothesis.people)))
-    errors = np.empty((len(order), len(NAMES) + len(hypothesis.people)))
+    people, extras = hypothesis.people, extra_names(case)
+    values = np.empty((len(order), FIRST_SHARE + len(people) + len(extras)))
+    errors = np.empty((len(order), len(NAMES) + len(people) + len(extras)))
     status = np.empty(errors.shape, object)
     totals: dict[str, float] = {}
     impossible: dict[str, tuple[str, ...]] = {}
@@ -304,13 +327,14 @@ def _fit(case: Case, problems: Sequence[Problem], presence_only: bool, start: Va
         else:
             _by_marker(maximum.problem, maximum.blocks, totals)
     ranks = exchange_order(Problem.of(case, hypothesis), values)
-    for table in (values, errors, status):
-        table[:, -len(ranks) :] = table[:, -len(ranks) :][:, ranks]
+    for table, first in ((values, FIRST_SHARE), (errors, len(NAMES)), (status, len(NAMES))):
+        table[:, first : first + len(ranks)] = table[:, first + ranks]
     undefined = bool(impossible) and freedom > 0
     estimates = np.where((status == "estimated") & undefined, np.nan, reported(values))
     errors[(status != "estimated") & (status != "tied")] = np.nan
-    people = hypothesis.people
-    parameters = {t: _as_given(case, hypothesis, t, _parameters(estimates[row], people)) for row, t in enumerate(order)}
+    parameters = {
+        t: _as_given(case, hypothesis, t, _parameters(estimates[row], people, extras)) for row, t in enumerate(order)
+    }
     result = Fit(
         hypothesis=hypothesis,
         log_likelihood=math.fsum(totals.values()),
@@ -318,7 +342,7 @@ def _fit(case: Case, problems: Sequence[Problem], presence_only: bool, start: Va
         converged=converged,
         impossible_markers={marker: impossible[marker] for marker in case.markers if marker in impossible},
         parameters=parameters,
-        standard_errors={trace: _parameters(errors[row], people) for row, trace in enumerate(order)},
+        standard_errors={trace: _parameters(errors[row], people, extras) for row, trace in enumerate(order)},
         status={t: dict(zip(parameters[t].flat(), status[row].tolist(), strict=True)) for row, t in enumerate(order)},
         degrees_of_freedom=freedom,
         own_warnings=(),

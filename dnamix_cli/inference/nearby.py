@@ -9,7 +9,7 @@ import numpy as np
 from ..case import Case, Hypothesis
 from ..engine.propagation import Keep
 from ..execution.runner import PROCESS_BYTES, Runner
-from ..model.parameters import PHI, XI, XI_FORWARD, Values
+from ..model.parameters import XI, XI_FORWARD, Values, share_columns
 from .fit import Fit, fit
 from .problem import Problem
 
@@ -21,8 +21,9 @@ def refit(case: Case, hypothesis: Hypothesis, near: Values, max_memory: int) -> 
     """Climbs from `near`, moved off its bounds and ties: those are stationary points, which a climb would not leave."""
     start = near.copy()
     start[:, [XI, XI_FORWARD]] = np.maximum(start[:, [XI, XI_FORWARD]], 0.003)
-    shares = np.maximum(start[:, PHI], 0.01) * 0.98 ** np.arange(start[:, PHI].shape[1])
-    start[:, PHI] = shares / shares.sum(axis=1, keepdims=True)
+    shares = start[:, share_columns(hypothesis)]
+    shares[:] = np.maximum(shares, 0.01) * 0.98 ** np.arange(shares.shape[1])
+    shares /= shares.sum(axis=1, keepdims=True)
     return fit(case.stating(hypothesis), hypothesis, start=start, runner=Runner(max_memory=max_memory))
 
 

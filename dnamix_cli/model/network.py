@@ -12,10 +12,11 @@ from ..engine.chain import Chain, Step, Trigger, schedule
 from ..engine.cost import Cost, cost
 from .genetics.positions import Place, Positions, Route, positions
 from .genetics.urn import Urn
-from .heights.emission import emission
-from .heights.readings import Kind, Reading, log_drop_in
-from .heights.shapes import SLOTS, Shapes, Source, source
-from .parameters import fixed_values
+from .heights import peak_model
+from .heights.paper import log_drop_in
+from .heights.readings import Kind, Reading
+from .heights.shapes import Feed, Shapes
+from .parameters import Values, fixed_values, share_columns
 
 
 @dataclass(frozen=True)
@@ -28,6 +29,8 @@ class Cell:
     place: Place
     readings: tuple[Reading, ...]
     """One for each replicate, but none for an excluded peak."""
+    runs: tuple[Reading, ...]
+    """One for each replicate."""
 
 
 @dataclass(frozen=True)
@@ -62,7 +65,7 @@ class Block:
 
 
 def connected(groups: Iterable[set]) -> list[set]:
-    """Merges the sets that overlap."""
+    """Merges the sets that overlap. scipy's DisjointSet would do, but its package takes over 0.1 s to import."""
     merged: list[set] = []
     for group in groups:
         touching = [other for other in merged if other & group]
@@ -75,7 +78,8 @@ class Network:
 
     `traces` restricts it to some traces, though every trace decides which alleles are seen. `separate` overrides
     `unseen_alleles: pooled`. `predictive` is the model of prediction: separate, and with a drop-in at each empty place
-    on its own. `everyone` keeps the unknowns who have no share, although they change no likelihood.
+    on its own. `everyone` keeps the unknowns who have no share, although they change no likelihood. `markers` restricts
+    it to some markers, with the parameters of all.
     """
 
     def __init__(
@@ -88,29 +92,46 @@ class Network:
         predictive: bool = False,
         presence_only: bool = False,
         everyone: bool = False,
+        markers: Sequence[str] | None = None,
     ) -> None:
         self.case, self.hypothesis, self.people = case, hypothesis, hypothesis.people
         self.traces: tuple[Trace, ...] = tuple(case.traces[name] for name in traces or case.traces)
         self._predictive, self._presence_only, self._everyone = predictive, presence_only, everyone
         self._fixed = [fixed_values(case, hypothesis, trace.name) for trace in self.traces]
-        lab = case.settings.calibration
-        if lab and any(lab.most_stutter(fixed.xi or 0, fixed.xi_forward or 0) >= 1 for fixed in self._fixed):
+        self.markers, self.shares = tuple(markers or case.markers), share_columns(hypothesis)
+        self.models = tuple(peak_model(case, trace) for trace in self.traces)
+        adaptive = case.settings.peak_model == "adaptive"
+        if adaptive and presence_only:
             raise InputError(
-                f"{case.label}: hypotheses.{hypothesis.name}.fixed: under the calibration, stutter this high would "
-                f"leave nothing of some alleles. Lower xi or xi_forward: the calibrated xi is {lab.xi:.3g}."
+                f"{case.label}: --presence-only cannot be used with the adaptive model, which takes stutter from the "
+                "peaks' heights. Leave it out, or choose `preset: casework`."
             )
+        for trace, fixed in zip(self.traces, self._fixed, strict=True):
+            lab = None if adaptive else case.calibration_of(trace)
+            if lab and lab.most_stutter(fixed.xi or 0, fixed.xi_forward or 0) >= 1:
+                raise InputError(
+                    f"{case.label}: hypotheses.{hypothesis.name}.fixed: under the calibration, stutter this high would "
+                    f"leave nothing of some alleles. Lower xi or xi_forward: the calibrated xi is {lab.xi:.3g}."
+                )
         self.present = np.array([[fixed.phi.get(name) != 0 for name in self.people] for fixed in self._fixed])
         """[trace, person]: who may have a share."""
-        self.emission = emission(case.settings.calibration)
-        self._cell_traces: list[int] = []
-        self._sources: list[list[Source]] = []
-        self._typed: list[np.ndarray] = []
+        self.forms = max(model.forms for model in self.models)
+        self._feeds: list[Feed] = []
         pooled = case.settings.unseen_alleles == "pooled" and not (separate or predictive)
         self.blocks = [
-            block for marker in case.markers for block in self._marker_blocks(positions(case, marker, pooled=pooled))
+            block for marker in self.markers for block in self._marker_blocks(positions(case, marker, pooled=pooled))
         ]
-        typed = np.array(self._typed).reshape(-1, len(self.people), SLOTS)
-        self.shapes = Shapes(self._cell_traces, self._sources, typed, self.emission.forms)
+        self.shapes = Shapes(self._feeds, len(self.people), self.forms)
+
+    def log_penalty(self, values: Values, block: Block | None = None) -> tuple[float, Values]:
+        """What the peak models' priors add to the log-likelihood of a block, or of all, and its gradient."""
+        total, gradient = 0.0, np.zeros_like(values)
+        for trace in block.traces if block else range(len(self.traces)):
+            value, gradient[trace] = self.models[trace].log_penalty(
+                values[trace], [block.marker] if block else self.markers
+            )
+            total += value
+        return total, gradient
 
     @cached_property
     def peaks(self) -> np.ndarray:
@@ -153,21 +174,24 @@ class Network:
         relations = [self.hypothesis.related.get(self.people[person]) for person in people]
         urn = Urn(self.case, where, relations, [not any(self.present[t, p] for t in observed) for p in people])
         steps = schedule(urn.people, len(where.alleles), [tuple(place.sources) for place in where.places])
-        probability, _ = self.case.settings.drop_in_at(where.marker)
+        runs = {
+            trace: [self._readings(where, trace, *run) for run in peaks.items()] for trace, peaks in observed.items()
+        }
         replicates = [(trace, name) for trace, peaks in observed.items() for name in peaks]
+        chance = {trace: self.models[trace].drop_in(where.marker)[0] * (not self._predictive) for trace in observed}
         cells: list[list[Cell]] = []
         triggers = []
         for step in steps:
             cells.append([])
             flags: dict[tuple[tuple[int, ...], tuple[int, ...]], int] = {}
-            for trace, peaks in observed.items() if step.site is not None else ():
-                cell = self._cell(where, where.places[step.site or 0], step.alleles, trace, peaks, counts)
+            for trace in observed if step.site is not None else ():
+                cell = self._cell(where, where.places[step.site or 0], step.alleles, trace, runs[trace], counts)
                 cells[-1].append(cell)
                 stray = [r for r in cell.readings if r.kind is not Kind.BELOW]
-                if probability and stray and not self._predictive and (empty := self._emptied_by(cell, step, people)):
+                if chance[trace] and stray and (empty := self._emptied_by(cell, step, people)):
                     flags[empty] = flags.get(empty, 0) | sum(1 << replicates.index((trace, r.replicate)) for r in stray)
             triggers.append(tuple(Trigger(bits, *empty) for empty, bits in flags.items()))
-        unraised = [] if self._predictive else [math.log1p(-probability)] * len(replicates)
+        unraised = [] if self._predictive else [math.log1p(-chance[trace]) for trace, _ in replicates]
         return Block(where, tuple(observed), people, urn, steps, cells, triggers, unraised)
 
     def _emptied_by(
@@ -177,7 +201,7 @@ class Network:
         fixed, present = self._fixed[cell.trace], self.present[cell.trace]
         rates = {Route.OWN: 1.0, Route.BACK: fixed.xi, Route.FORWARD: fixed.xi_forward}
         slots = tuple(slot for slot, allele in enumerate(step.alleles) if rates[cell.place.sources[allele]] != 0)
-        if (present @ self._typed[cell.index]).take(slots).any():
+        if (present @ self._feeds[cell.index].typed).take(slots).any():
             return None
         return tuple(index for index, person in enumerate(people) if present[person]), slots
 
@@ -187,31 +211,23 @@ class Network:
         place: Place,
         alleles: tuple[int, ...],
         trace: int,
-        peaks: dict[str, dict[str, float]],
+        runs: Sequence[dict[str, Reading]],
         counts: np.ndarray,
     ) -> Cell:
-        typed = np.zeros((len(self.people), SLOTS))
-        typed[:, : len(alleles)] = counts.take(alleles, axis=1)
-        self._typed.append(typed)
-        self._sources.append([source(self.case, where, allele, place.sources[allele]) for allele in alleles])
-        self._cell_traces.append(trace)
-        readings = (self._reading(where, place, self.traces[trace], name, heights) for name, heights in peaks.items())
-        return Cell(len(self._typed) - 1, trace, place, tuple(reading for reading in readings if reading))
+        model, found = self.models[trace], tuple(run[place.name] for run in runs)
+        sources = [model.source(where, allele, place.sources[allele]) for allele in alleles]
+        self._feeds.append(Feed(trace, sources, counts.take(alleles, axis=1), model.effect_column(where.marker)))
+        excluded = self.traces[trace].excludes(where.marker, place.name)
+        counted = tuple(reading for reading in found if reading.kind is Kind.BELOW) if excluded else found
+        return Cell(len(self._feeds) - 1, trace, place, counted, found)
 
-    def _reading(
-        self, where: Positions, place: Place, trace: Trace, replicate: str, heights: dict[str, float]
-    ) -> Reading | None:
-        threshold = float(trace.threshold[where.marker])
-        probability, rate = self.case.settings.drop_in_at(where.marker)
-        chance = probability * sum(where.frequencies[a] for a, route in place.sources.items() if route is Route.OWN)
-        stray = lab.markers[where.marker].drop_in if (lab := self.case.settings.calibration) else 0.0
-        if place.name not in heights:
-            return Reading(replicate, Kind.BELOW, threshold, math.log1p(-chance) if self._predictive else 0.0, stray)
-        if trace.excludes(where.marker, place.name):
-            return None
-        kind, level = Kind.HEIGHT, float(heights[place.name])
-        if self._presence_only:
-            kind, level = Kind.ABOVE, threshold
-        elif trace.saturation is not None and level >= trace.saturation:
-            kind, level = Kind.ABOVE, float(trace.saturation)
-        return Reading(replicate, kind, level, log_drop_in(kind, level - threshold, chance, rate), stray)
+    def _readings(self, where: Positions, trace: int, replicate: str, heights: dict[str, float]) -> dict[str, Reading]:
+        model = self.models[trace]
+        readings, (probability, rate) = model.readings(where, replicate, heights), model.drop_in(where.marker)
+        for allele, frequency in zip(where.alleles, where.frequencies, strict=True):
+            if allele in heights and self._presence_only:
+                level, log = readings[allele].threshold, log_drop_in(Kind.ABOVE, 0.0, probability * frequency, rate)
+                readings[allele] = readings[allele]._replace(kind=Kind.ABOVE, level=level, log_at_zero=log)
+            elif self._predictive and probability and allele in readings and allele not in heights:
+                readings[allele] = readings[allele]._replace(log_at_zero=math.log1p(-probability * frequency))
+        return readings

@@ -20,7 +20,7 @@ from ...inference.markerwise import Fitted, by_marker, case_of, usable_fit
 from ...model.factors import Factors
 from ...model.genetics.positions import Positions
 from ...model.network import Block
-from ...model.parameters import PHI
+from ...model.parameters import share_columns
 from ..cautions import Caution
 from .origins import Absence, Carried, Origins, PeakOrigin, carried_by_anyone
 
@@ -200,7 +200,7 @@ def _memory(fitted: Fitted) -> float:
 def _warnings(fit: Fit, joint: Mapping[str, Sequence[Ranked]], top: int) -> list[str]:
     hypothesis, found = fit.hypothesis, []
     alike: dict[tuple, list[str]] = {}
-    for name, shares in zip(hypothesis.people, fit.values[:, PHI].T, strict=True):
+    for name, shares in zip(hypothesis.people, fit.values[:, share_columns(hypothesis)].T, strict=True):
         if name not in hypothesis.known and not shares.any():
             found.append(f"{hypothesis.name}: {name} has no share in any trace, so no peak tells of their genotypes.")
         elif name not in hypothesis.known:

@@ -18,7 +18,7 @@ from ...inference.fit import Fit
 from ...inference.markerwise import Fitted, by_marker, case_of, usable_fit
 from ...model.factors import Factors
 from ...model.genetics.positions import rare_frequency
-from ...model.heights.prediction import Heights
+from ...model.heights.drawing import draw_heights
 from ...model.network import Block
 from ..cautions import Caution
 from .selection import Selection
@@ -103,29 +103,25 @@ def _simulate_marker(
         counts = sample_counts(propagation, samples, generator)
         for index, person in enumerate(block.people):
             found.genotypes[network.people[person]] = [tuple(names.repeat(row)) for row in counts[:, index, ordered]]
-        for time, cells in enumerate(block.cells):
-            windows = _windows_of(block.steps[time], counts)
-            for cell in cells:
-                trace, heights, allele = (
-                    network.traces[cell.trace],
-                    Heights(factors, block, time, cell),
-                    cell.place.name,
-                )
-                used = {reading.replicate for reading in cell.readings}
-                for replicate, observed in trace.observed(marker).items():
-                    peaks = found.peaks.get((trace.name, replicate))
-                    if peaks is None:
-                        peaks = found.peaks[trace.name, replicate] = [{} for _ in range(samples)]
-                    drawn = heights.draw(windows, generator)
-                    if keep and replicate in used and given.has(trace.name, replicate, marker, allele):
-                        drawn[:] = observed.get(allele, 0.0)
-                    else:
-                        # Six digits keep the files legible, and must not take a peak under the threshold.
-                        drawn[drawn >= heights.threshold] = [
-                            max(float(f"{z:.6g}"), heights.threshold) for z in drawn[drawn >= heights.threshold]
-                        ]
-                    for sample in np.flatnonzero(drawn >= heights.threshold).tolist():
-                        peaks[sample][allele] = float(drawn[sample])
+        windows = [_windows_of(step, counts) for step in block.steps]
+        kept = {
+            (cell.trace, reading.replicate, cell.place.name): trace.observed(marker)[reading.replicate].get(
+                cell.place.name, 0.0
+            )
+            for cells in block.cells
+            for cell in cells
+            for trace in [network.traces[cell.trace]]
+            for reading in cell.readings
+            if keep and given.has(trace.name, reading.replicate, marker, cell.place.name)
+        }
+        for (index, replicate, allele), drawn in draw_heights(factors, block, windows, kept, generator).items():
+            trace = network.traces[index]
+            if (peaks := found.peaks.get((trace.name, replicate))) is None:
+                peaks = found.peaks[trace.name, replicate] = [{} for _ in range(samples)]
+            for sample in np.flatnonzero(drawn).tolist():
+                # Six digits keep the files legible, and must not take a peak under the threshold.
+                rounded = max(float(f"{drawn[sample]:.6g}"), float(trace.threshold[marker]))
+                peaks[sample][allele] = kept.get((index, replicate, allele), rounded)
     return found
 
 

@@ -12,7 +12,7 @@ from ...case.database import UNTYPED, Database
 from ...execution.runner import Runner
 from ...inference.fit import Fit, case_warnings, fit
 from ...model.genetics.positions import positions
-from ...model.parameters import PHI
+from ...model.parameters import share_columns
 from ..cautions import Caution, cautions_of
 from .lr import LikelihoodRatio, require_usable
 from .propositions import as_known, distinct_unknowns, with_profile
@@ -69,7 +69,7 @@ def _marker_scores(
 
 def contributing_unknowns(fitted: Fit) -> list[str]:
     """In the place of an unknown who has no share, everybody would score alike."""
-    hypothesis, present = fitted.hypothesis, fitted.values[:, PHI].max(axis=0) > 1e-9
+    hypothesis, present = fitted.hypothesis, fitted.values[:, share_columns(fitted.hypothesis)].max(axis=0) > 1e-9
     return [name for name in hypothesis.unknown_names if present[hypothesis.people.index(name)]]
 
 

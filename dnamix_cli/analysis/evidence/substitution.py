@@ -27,7 +27,7 @@ from ...model.factors import Factors
 from ...model.genetics.positions import Positions, positions, rare_frequency
 from ...model.genetics.urn import Urn
 from ...model.network import Network
-from ...model.parameters import Values, without
+from ...model.parameters import pinned_values, without
 from .propositions import as_known, as_unknown, with_profile
 
 FEW = 5
@@ -67,7 +67,7 @@ def untyped(case: Case, person: str) -> Case:
 def in_place_of(case: Case, fitted: Fit, unknown: str, person: str) -> Hypothesis:
     """The fit pinned, with `person` as `unknown`. As in a refit, that share is then at least the least contribution."""
     hypothesis = as_known(fitted.hypothesis, unknown, person)
-    values = _values(case, as_known(fitted.pinned(case), unknown, person))
+    values = pinned_values(case, as_known(fitted.pinned(case), unknown, person))
     return parameters.pinned(case, hypothesis, above_floors(case, hypothesis, values))
 
 
@@ -88,20 +88,13 @@ def is_bystander(case: Case, hypothesis: Hypothesis, person: str, profiles: Sequ
     return not any(new_alleles(_positions(others, m), profile.get(m, ())) for m in case.markers for profile in profiles)
 
 
-def _values(case: Case, pinned: Hypothesis) -> Values:
-    rows = (pinned.fixed[trace] for trace in case.traces)
-    return np.array(
-        [[f.rho, f.eta, f.xi or 0.0, f.xi_forward or 0.0, f.beta or 1.0, *map(f.phi.get, pinned.people)] for f in rows]
-    )
-
-
 def _log_likelihood(factors: Factors) -> float:
     return math.fsum(factors.propagate(block, Keep.NOTHING).log_likelihood for block in factors.network.blocks)
 
 
 def _alone(case: Case, pinned: Hypothesis, person: str, marker: str, genotype: Genotype) -> float:
     case = with_profile(case, person, {marker: genotype} if genotype else {})
-    return _log_likelihood(Factors(Network(case, pinned), _values(case, pinned)))
+    return _log_likelihood(Factors(Network(case, pinned, markers=[marker]), pinned_values(case, pinned)))
 
 
 def _table(
@@ -109,7 +102,7 @@ def _table(
 ) -> dict[Pair, float]:
     """By the person's lowest two alleles, for the genotypes with these new alleles and this third one."""
     added = dict.fromkeys(new, rare_frequency(case))
-    case = case.derived(frequencies={marker: {**case.frequencies[marker], **added}})
+    case = case.derived(frequencies={**case.frequencies, marker: {**case.frequencies[marker], **added}})
     hypothesis = as_unknown(pinned, person)
     stand_in = hypothesis.unknown_names[-1]
     if person not in pinned.known:
@@ -119,7 +112,7 @@ def _table(
         case = case.derived(profiles={**case.profiles, person: {marker: third}})
         fixed = {t: replace(f, phi={**f.phi, person: f.phi[stand_in]}) for t, f in hypothesis.fixed.items()}
         hypothesis = replace(hypothesis, known=pinned.known, fixed=fixed)
-    factors = Factors(Network(case, hypothesis, everyone=True), _values(case, hypothesis))
+    factors = Factors(Network(case, hypothesis, everyone=True, markers=[marker]), pinned_values(case, hypothesis))
     total, prior = _log_likelihood(factors), log_genotype_prior(case, marker)
     if total == -math.inf:
         return dict.fromkeys(prior, total)
@@ -141,7 +134,7 @@ def log_likelihoods(
     `pinned` is from `Fit.pinned`. The person may be one of its contributors, a contributor's relative, or neither.
     """
     settings = replace(case.settings, rare_frequency=rare_frequency(case))
-    case = untyped(case, person).derived(frequencies={marker: case.frequencies[marker]}, settings=settings)
+    case = untyped(case, person).derived(settings=settings)
     where, contributes, related = _positions(case, marker), person in pinned.known, is_relative(pinned, person)
     matters = contributes or related or settings.theta_at(marker) > 0
     groups: dict[tuple[frozenset[str], Genotype], dict[Pair, list[int]]] = {}

@@ -8,12 +8,14 @@ from numbers import Real
 from typing import TYPE_CHECKING, Any
 
 from ...errors import BadCell, listed, shown, suggestion
-from ..hypotheses import RELATIONSHIPS, SHARE_TOLERANCE, UNKNOWN_NAME, Fixed, Hypothesis, Relation
+from ..hypotheses import EXTRAS, RELATIONSHIPS, SHARE_TOLERANCE, UNKNOWN_NAME, Fixed, Hypothesis, Relation
 from ..problems import Key, Problems
 from ..settings import OPTION_OF
+from ..spelling import read_marker
 from .any_of import checked_any_of
 from .populations import population_rule
 from .values import (
+    BALANCE,
     BETA,
     FRACTION,
     MOST_UNKNOWNS,
@@ -32,7 +34,7 @@ if TYPE_CHECKING:
     from ..case import Case
 
 FIXED = {"rho": POSITIVE, "eta": POSITIVE, "mu": POSITIVE, "sigma": SIGMA}
-FIXED |= {"xi": FRACTION, "xi_forward": FRACTION, "beta": BETA}
+FIXED |= {"xi": FRACTION, "xi_forward": FRACTION, "beta": BETA} | dict.fromkeys(EXTRAS, POSITIVE)
 
 _ROUNDING = 1e-3 + 1e-12
 _NEUTRAL = {"xi": 0.0, "xi_forward": 0.0, "beta": 1.0}
@@ -120,7 +122,14 @@ def _fixed(case: "Case", key: Key, given: Fixed, hypothesis: Hypothesis, problem
         if name in values and is_off and values.pop(name) != _NEUTRAL[name]:
             problems.fail((*key, name), f"model.{option} is off. Switch it on, or remove {name}.")
     _complete(dict(values))
-    if (lab := case.settings.calibration) and problems.sound("model"):
+    effect = numbers((*key, "effect"), named((*key, "effect"), given.effect, problems, read_marker), BALANCE, problems)
+    for marker in effect.keys() - case.frequencies.keys() if problems.sound("frequencies") else ():
+        problems.fail((*key, "effect", marker), f"there is no such marker. {suggestion(marker, case.frequencies)}")
+    trace, adaptive = case.traces.get(str(key[-1])), case.settings.peak_model == "adaptive"
+    if not adaptive and problems.sound("model"):
+        for name in [*filter(values.get, EXTRAS), *["effect"] * bool(effect)]:
+            problems.fail((*key, name), f"only the adaptive model has {name}. Set `preset: adaptive`, or remove it.")
+    if not adaptive and trace and (lab := case.calibration_of(trace)) and problems.sound("model"):
         rates = (values.get(n, getattr(lab, n)) * getattr(case.settings, OPTION_OF[n]) for n in ("xi", "xi_forward"))
         if lab.most_stutter(*rates) >= 1:
             raise BadCell(
@@ -136,7 +145,7 @@ def _fixed(case: "Case", key: Key, given: Fixed, hypothesis: Hypothesis, problem
     if not strangers and len(phi) == len(shares):
         with problems.at(*key, "phi"):
             phi = _shares(phi, hypothesis, f"{hypothesis.name}, trace {key[-1]}", problems)
-    return Fixed(**values, phi=phi)
+    return Fixed(**values, phi=phi, effect=effect)
 
 
 def _same(first: float, second: float) -> bool:
@@ -161,7 +170,7 @@ def _shares(phi: dict[str, float], hypothesis: Hypothesis, subject: str, problem
 
 def _check_shared(case: "Case", fixed: Mapping[str, Fixed], hypothesis: Hypothesis, problems: Problems) -> None:
     shared = {"rho" if name == "sigma" else name for name in case.settings.shared}
-    traces = [{n: v for n, v in vars(entry).items() if n != "phi" and v is not None} for entry in fixed.values()]
+    traces = [{n: v for n, v in vars(entry).items() if n in FIXED and v is not None} for entry in fixed.values()]
     # One trace's values can settle a shared one, and so another trace's: three rounds reach all of rho, eta and mu.
     for _ in range(4):
         for values in traces:

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 from ...errors import BadCell, listed, shown
 from ..calibration import Calibration, MarkerCalibration
 from ..problems import Key
-from ..settings import DROP_IN_RATE, OPTION_OF, SHAREABLE, UNSEEN_ALLELES, Settings
+from ..settings import DROP_IN_RATE, OPTION_OF, PEAK_MODELS, SHAREABLE, UNSEEN_ALLELES, Settings
 from ..spelling import read_allele, read_marker, same_kit
 from . import values
 from .markers import Markers
@@ -37,6 +37,8 @@ def standard_settings(given: Any, markers: Markers) -> Settings:
     found: dict[str, Any] = numbers(("model",), stated, _FREQUENCIES, problems)
     with problems.at("model", "unseen_alleles"):
         found["unseen_alleles"] = one_of(given.unseen_alleles, UNSEEN_ALLELES)
+    with problems.at("model", "peak_model"):
+        found["peak_model"] = one_of(given.peak_model, PEAK_MODELS)
     for option in OPTION_OF.values():
         if (value := getattr(given, option)) not in (True, False):
             problems.fail(("model", option), f"{shown(value)} is neither True nor False. Give one of them.")
@@ -51,9 +53,10 @@ def standard_settings(given: Any, markers: Markers) -> Settings:
         found[name] = markers.standard(key, value, bounds, markers.analysed)
         if missing := [marker for marker in markers.analysed if marker not in found[name]]:
             problems.warn(f"{'.'.join(key)} gives no value for {listed(missing)}, where it is {default:g}.")
+    owner = "the calibration" if given.calibration else "the adaptive model" * (found.get("peak_model") == "adaptive")
+    if owner and [name for name in ("drop_in_probability", "drop_in_rate") if found.pop(name, None)]:
+        problems.warn(f"model.drop_in has no effect: {owner} has its own.")
     if given.calibration is not None:
-        if [name for name in ("drop_in_probability", "drop_in_rate") if found.pop(name, None)]:
-            problems.warn("model.drop_in has no effect: the calibration has its own.")
         with problems.at("model", "calibration"):
             found["calibration"] = _calibration(instance(given.calibration, Calibration), markers)
     if found["degradation"] and problems.sound("kit"):

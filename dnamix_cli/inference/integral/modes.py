@@ -7,7 +7,7 @@ import numpy as np
 from scipy.optimize import minimize
 
 from ...execution.runner import Runner
-from ...model.parameters import PHI, Values
+from ...model.parameters import Values
 from ..problem import full_pass
 from ..thinned.likelihood import ThinnedLikelihood
 from .proposal import Component
@@ -73,7 +73,7 @@ def _is_new(point: np.ndarray, modes: Sequence[Component], symmetries: np.ndarra
 def _shares(space: Space, points: np.ndarray) -> np.ndarray:
     """[point, trace and person]"""
     values = space.values(np.atleast_2d(points))
-    return values[:, :, PHI].reshape(len(values), -1)
+    return values[:, :, space.problem.compiled.network.shares].reshape(len(values), -1)
 
 
 def find_modes(space: Space, estimate: Values, runner: Runner, memory: float) -> list[Component]:

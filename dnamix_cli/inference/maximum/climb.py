@@ -60,14 +60,23 @@ class Objective:
 
 def share_errors(network: Network, values: Values) -> np.ndarray:
     """By trace, the rough standard error of the square root of a share, from the peaks' number and variability."""
-    return 1.5 * np.clip(values[:, RHO] ** -0.5, 0.01, 1) / np.sqrt(network.peaks + 2)
+    variations = [model.variation(row) for model, row in zip(network.models, values, strict=True)]
+    return 1.5 * np.clip(variations, 0.01, 1) / np.sqrt(network.peaks + 2)
 
 
 def natural_units(network: Network, coordinates: Coordinates, values: Values) -> np.ndarray:
-    """A diagonal matrix of rough standard errors."""
+    """Directions of about one standard error each, and roughly independent: the axes, unless a model knows better."""
     of_share, of_sigma = share_errors(network, values), 2 / np.sqrt(network.peaks + 2)
     errors = [(of_sigma if c.name == "sigma" else of_share)[list(c.traces)] for c in coordinates.list]
-    return np.diag([(by_trace**-2).sum() ** -0.5 for by_trace in errors])
+    diagonal = np.array([(by_trace**-2).sum() for by_trace in errors])
+    known = [model.rough_information(row) for model, row in zip(network.models, values, strict=True)]
+    if any(matrix is None for matrix in known):
+        return np.diag(diagonal**-0.5)
+    values, jacobian = coordinates.with_jacobian(coordinates.point(values))
+    slopes = jacobian / np.maximum(values, 1e-4)
+    information = np.diag(np.where([c.name == "phi" for c in coordinates.list], diagonal, 1.0))
+    information += sum(slopes[:, trace] @ matrix @ slopes[:, trace].T for trace, matrix in enumerate(known))
+    return np.linalg.inv(np.linalg.cholesky(information)).T
 
 
 @dataclass(frozen=True)

@@ -14,7 +14,7 @@ import numpy as np
 
 from ...engine.propagation import Keep
 from ...execution.runner import Runner
-from ...model.parameters import BETA, ETA, FIRST_SHARE, PHI, RHO, XI, XI_FORWARD, Values
+from ...model.parameters import BETA, ETA, FIRST_SHARE, RHO, XI, XI_FORWARD, Values, share_columns
 from ..problem import Problem, full_pass, pass_over
 from ..thinned.likelihood import ThinnedLikelihood
 from .climb import Objective, climb, natural_units, share_errors
@@ -81,12 +81,14 @@ def advance(keep: Keep, climber: Climber) -> Climber:
     return Climber(problem, summit.point, values, summit.units, summit.value, gain)
 
 
-def _distance(first: Values, second: Values, unit: np.ndarray) -> float:
+def _distance(problem: Problem, first: Values, second: Values, unit: np.ndarray) -> float:
     """The largest difference, in the rough standard errors `unit`, by trace."""
 
     def scaled(values: Values) -> np.ndarray:
         scales = np.log([values[:, RHO] ** 0.1, (values[:, RHO] * values[:, ETA]) ** 0.5, values[:, BETA] ** 0.5])
-        return np.hstack([scales.T, np.sqrt(values[:, [XI, XI_FORWARD]]), np.sqrt(values[:, PHI])])
+        return np.hstack(
+            [scales.T, np.sqrt(values[:, [XI, XI_FORWARD]]), np.sqrt(values[:, share_columns(problem.hypothesis)])]
+        )
 
     return float((np.abs(scaled(first) - scaled(second)) / unit[:, None]).max())
 
@@ -96,7 +98,7 @@ def _distinct(problem: Problem, climbers: Iterable[Climber], distance: float) ->
     kept: list[Climber] = []
     for climber in climbers:
         unit = share_errors(problem.compiled.network, climber.values)
-        if all(_distance(climber.values, other.values, unit) > distance for other in kept):
+        if all(_distance(problem, climber.values, other.values, unit) > distance for other in kept):
             kept.append(climber)
     return kept
 
@@ -220,7 +222,10 @@ def best_of(found: list[Climber], runner: Runner) -> Maximum:
             continue
         reached = [(c.problem, c.values) for c in tried] + [(best.problem, canonical(best.problem, best.values))]
         unit = share_errors(climber.problem.compiled.network, climber.values) * (0.3 if exact else MERGED)
-        if all(problem != climber.problem or _distance(seen, climber.values, unit) > 1 for problem, seen in reached):
+        if all(
+            problem != climber.problem or _distance(problem, seen, climber.values, unit) > 1
+            for problem, seen in reached
+        ):
             tried.append(climber)
             rival = _finish(climber.problem, climber.values, runner)
             best = _better(*sorted((best, rival), key=lambda maximum: len(maximum.point)))

@@ -9,8 +9,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from ...case import Case
-from ...model.heights.shapes import REFERENCE_SIZE, SIZE_UNIT
-from ...model.parameters import BETA, ETA, FIRST_SHARE, PHI, RHO, XI, XI_FORWARD, Values
+from ...model.heights.interface import REFERENCE_SIZE, SIZE_UNIT
+from ...model.parameters import BETA, ETA, FIRST_SHARE, RHO, XI, XI_FORWARD, Values, extra_names, share_columns
 from ..coordinates import Simplex
 from ..problem import Problem
 
@@ -18,11 +18,12 @@ from ..problem import Problem
 def _height_and_slope(case: Case, name: str) -> tuple[float, float]:
     """mu and beta, from a regression of each marker's total height on its fragment size."""
     trace, sizes, totals = case.traces[name], [], []
+    kit = case.kit_of(trace)
     for marker in case.markers:
         for peaks in trace.observed(marker).values():
             totals.append(max(sum(sorted(peaks.values())), trace.threshold[marker] / 2))
-            if case.kit and case.settings.degradation:
-                sizes.append(np.mean([case.kit.markers[marker].size(allele) for allele in sorted(peaks) or [""]]))
+            if kit and case.settings.degradation:
+                sizes.append(np.mean([kit.markers[marker].size(allele) for allele in sorted(peaks) or [""]]))
     if not totals:
         return 100.0, 1.0
     if len(sizes) < 4 or np.std(sizes) < 10:
@@ -34,14 +35,16 @@ def _height_and_slope(case: Case, name: str) -> tuple[float, float]:
 
 def rough_values(problem: Problem, sigma: float = 0.35) -> Values:
     """From the heights alone, with equal shares."""
-    values = np.ones((len(problem.traces), FIRST_SHARE + len(problem.hypothesis.people)))
-    for row, name in zip(values, problem.traces, strict=True):
+    network = problem.compiled.network
+    values = np.ones((len(problem.traces), network.shares.stop + len(extra_names(problem.case))))
+    for row, name, model in zip(values, problem.traces, network.models, strict=True):
         mu, beta = _height_and_slope(problem.case, name)
         row[[RHO, ETA, XI, XI_FORWARD, BETA]] = sigma**-2, mu * sigma**2, 0.08, 0.01, beta
+        model.guess(row)
     return values
 
 
-def _inside(values: Values) -> Values:
+def _inside(problem: Problem, values: Values) -> Values:
     """Away from the bounds, and not so sharp that only one set of genotypes counts."""
     values = values.copy()
     values[:, XI], values[:, XI_FORWARD] = (
@@ -50,7 +53,8 @@ def _inside(values: Values) -> Values:
     )
     softer = np.clip(values[:, RHO], 0.25, 40)
     values[:, RHO], values[:, ETA] = softer, values[:, ETA] * values[:, RHO] / softer
-    values[:, PHI] = np.maximum(values[:, PHI], 0.012) * (1 + 0.03 * np.arange(values[:, PHI].shape[1]))[::-1]
+    shares = values[:, share_columns(problem.hypothesis)]
+    shares[:] = np.maximum(shares, 0.012) * (1 + 0.03 * np.arange(shares.shape[1]))[::-1]
     return values
 
 
@@ -70,10 +74,10 @@ def cold_starts(problem: Problem) -> Iterator[Values]:
 
 def grown_starts(problem: Problem, smaller: Values, newcomer: int) -> Iterator[Values]:
     """From the maximum without `newcomer`: with a small share, and with a part of each other person's."""
-    shares = smaller[:, PHI]
+    shares = smaller[:, share_columns(problem.hypothesis)]
     values = smaller.copy()
     values[:, FIRST_SHARE + newcomer] = 0.35 * np.where(shares > 0.01, shares, 1).min(axis=1).clip(max=0.3)
-    yield _inside(values)
+    yield _inside(problem, values)
     split: list[np.ndarray] = []
     for members in problem.classes:
         for person in members:
@@ -85,7 +89,7 @@ def grown_starts(problem: Problem, smaller: Values, newcomer: int) -> Iterator[V
             values = smaller.copy()
             values[:, FIRST_SHARE + newcomer] = 0.42 * shares[:, person]
             values[:, FIRST_SHARE + person] *= 0.58
-            yield _inside(values)
+            yield _inside(problem, values)
 
 
 def swapped_starts(problem: Problem, best: Values) -> Iterator[Values]:
@@ -101,16 +105,20 @@ def swapped_starts(problem: Problem, best: Values) -> Iterator[Values]:
                 values, columns = best.copy(), FIRST_SHARE + np.array(pair)
                 values[np.ix_(traces, columns)] = best[np.ix_(traces, columns[::-1])]
                 if np.abs(values - best).max() > 0.02:
-                    yield _inside(values)
+                    yield _inside(problem, values)
 
 
 def exchange_order(problem: Problem, values: Values) -> np.ndarray:
     """The people, with exchangeable unknowns in order of falling share in the first trace, then in the next."""
     order = np.arange(len(problem.hypothesis.people))
     for members in problem.classes:
-        order[members] = order[members][np.lexsort(-values[::-1, PHI][:, members].round(9))]
+        order[members] = order[members][
+            np.lexsort(-values[::-1, share_columns(problem.hypothesis)][:, members].round(9))
+        ]
     return order
 
 
 def canonical(problem: Problem, values: Values) -> Values:
-    return np.hstack([values[:, :FIRST_SHARE], values[:, PHI][:, exchange_order(problem, values)]])
+    ordered = values.copy()
+    ordered[:, share_columns(problem.hypothesis)] = values[:, FIRST_SHARE + exchange_order(problem, values)]
+    return ordered

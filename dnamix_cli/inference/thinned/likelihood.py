@@ -6,17 +6,16 @@ from dataclasses import dataclass, field
 import numpy as np
 from scipy.sparse import csr_array
 
-from ...model.heights.readings import Kind, Reading
-from ...model.heights.shapes import SLOTS
+from ...model.heights.readings import Kind, Reading, gathered
 from ...model.network import Network
-from ...model.parameters import ETA, RHO, Values
+from ...model.parameters import Values
 from .thinning import Level
 from .tree import ThinnedTree
 
 
 @dataclass
 class _Gathered:
-    """The readings of one kind, each with its cell and the range of its step's windows."""
+    """The readings of one kind in one trace, each with its cell and the range of its step's windows."""
 
     readings: list[Reading] = field(default_factory=list)
     cells: list[int] = field(default_factory=list)
@@ -27,12 +26,12 @@ class _Terms:
     """A row for each reading of one kind in each of its windows."""
 
     def __init__(
-        self, network: Network, gathered: _Gathered, counts: np.ndarray, values: Values, constant: np.ndarray
+        self, network: Network, trace: int, found: _Gathered, counts: np.ndarray, values: Values, constant: np.ndarray
     ) -> None:
-        starts, lengths = np.array(gathered.ranges).T
+        starts, lengths = np.array(found.ranges).T
         reading = np.arange(len(starts)).repeat(lengths)
         windows = (starts - lengths.cumsum() + lengths)[reading] + np.arange(len(reading))
-        cells = np.array(gathered.cells)[reading]
+        cells = np.array(found.cells)[reading]
         per_cell, all_cells = counts.shape[1] - 1, len(network.shapes.traces)
         # The last column of `counts` is all ones. It picks up the cell's shape from the known people.
         compact = csr_array(counts.take(windows, axis=0))
@@ -40,16 +39,15 @@ class _Terms:
         matrix = csr_array(
             (compact.data.astype(float), columns, compact.indptr), (len(cells), all_cells * (per_cell + 1))
         )
-        # Where the emission model vanishes, the factor is a constant, and needs no row.
-        live = (matrix @ _joined(*network.shapes.loads(values))[0] > 0) | (not network.emission.vanishes)
-        facts = np.array([(r.log_jacobian, r.log_at_zero, r.level, r.stray) for r in gathered.readings])
-        if_live, if_empty, levels, strays = facts.T
-        constant += np.bincount(windows, np.where(live, if_live[reading], if_empty[reading]), len(constant))
+        # Where the model vanishes, the factor is a constant, and needs no row.
+        self.trace, self.model = trace, network.models[trace]
+        live = (matrix @ _joined(*network.shapes.loads(values))[0] > 0) | (not self.model.vanishes)
+        every = gathered(found.readings, reading)
+        constant += np.bincount(windows, np.where(live, every.log_jacobian, every.log_at_zero), len(constant))
         rows = np.flatnonzero(live)
         self.matrix = matrix[rows]
         self.transpose = self.matrix.T
-        self.windows, self.levels, self.strays = windows[rows], levels[reading[rows]], strays[reading[rows]]
-        self.traces = network.shapes.traces[cells[rows]]
+        self.windows, self.reading = windows[rows], gathered(found.readings, reading[rows])
 
 
 def _joined(loads: np.ndarray, typed: np.ndarray) -> np.ndarray:
@@ -61,14 +59,15 @@ class ThinnedLikelihood:
     """`levels` has each block's thinned chain, and `values` is any parameter with the network's pattern of zeros."""
 
     def __init__(self, network: Network, levels: Sequence[Sequence[Level]], values: Values) -> None:
-        self._shapes, self._emission, self._tree = network.shapes, network.emission, ThinnedTree(levels)
+        self._network, self._shapes, self._tree = network, network.shapes, ThinnedTree(levels)
+        slots = network.shapes.slots
         self._constant = np.zeros(self._tree.windows)
-        counts = np.zeros((self._tree.windows, len(network.people) * SLOTS + 1), np.int8)
+        counts = np.zeros((self._tree.windows, len(network.people) * slots + 1), np.int8)
         counts[:, -1] = 1
-        gathered: dict[Kind, _Gathered] = {}
+        groups: dict[tuple[int, Kind], _Gathered] = {}
         start = 0
         for block, chain in zip(network.blocks, levels, strict=True):
-            columns = np.array(block.people, np.intp)[:, None] * SLOTS + np.arange(SLOTS)
+            columns = np.array(block.people, np.intp)[:, None] * slots + np.arange(slots)
             for step, cells, level in zip(block.steps, block.cells, chain, strict=True):
                 kept, windows = level.kept_windows, step.windows
                 part = slice(start, start + len(kept))
@@ -76,35 +75,30 @@ class ThinnedLikelihood:
                 self._constant[part] = block.urn.log_prior(step, kept)
                 for cell in cells:
                     for reading in cell.readings:
-                        kind = gathered.setdefault(reading.kind, _Gathered())
+                        kind = groups.setdefault((cell.trace, reading.kind), _Gathered())
                         kind.readings.append(reading)
                         kind.cells.append(cell.index)
                         kind.ranges.append((start, len(kept)))
                 start = part.stop
-        terms = {kind: _Terms(network, found, counts, values, self._constant) for kind, found in gathered.items()}
-        self._terms = {kind: rows for kind, rows in terms.items() if len(rows.windows)}
+        terms = (_Terms(network, trace, found, counts, values, self._constant) for (trace, _), found in groups.items())
+        self._terms = [rows for rows in terms if len(rows.windows)]
 
     def __call__(self, values: Values) -> tuple[float, Values]:
         """The log-likelihood and its gradient."""
         loads, typed = self._shapes.loads(values)
         joined, log_factors, derivatives = _joined(loads, typed), self._constant.copy(), []
-        for kind, terms in self._terms.items():
-            scales = (values[:, c].take(terms.traces) if len(values) > 1 else values[0, c] for c in (RHO, ETA))
-            forms = [terms.matrix @ form for form in joined]
-            derivatives.append(self._emission.derivatives(kind, terms.levels, terms.strays, forms, *scales))
+        for terms in self._terms:
+            forms = [terms.matrix @ form for form in joined[: terms.model.forms]]
+            derivatives.append(terms.model.derivatives(terms.reading, forms, values[terms.trace]))
             log_factors += np.bincount(terms.windows, derivatives[-1].value, len(log_factors))
         total, posterior = self._tree.evaluate(log_factors)
-        by_joined, by_logs = np.zeros_like(joined), np.zeros((len(values), 2))
-        for terms, found in zip(self._terms.values(), derivatives, strict=True):
+        by_joined, (penalty, direct) = np.zeros_like(joined), self._network.log_penalty(values)
+        for terms, found in zip(self._terms, derivatives, strict=True):
             weights = posterior.take(terms.windows)
-            by_joined += [terms.transpose @ (weights * by_form) for by_form in found.by_forms]
-            for into, by_log in zip(by_logs.T, (found.by_log_rho, found.by_log_eta), strict=True):
-                into += (
-                    np.bincount(terms.traces, weights * by_log, len(into))
-                    if len(into) > 1
-                    else (weights * by_log).sum()
-                )
+            for into, by_form in zip(by_joined, found.by_forms, strict=False):
+                into += terms.transpose @ (weights * by_form)
+            for column, by_column in found.by_columns.items():
+                direct[terms.trace, column] += weights @ by_column
         by_cell = by_joined.reshape(*typed.shape, -1)
-        gradient = self._shapes.gradient(values, by_cell[:, :, :-1].reshape(loads.shape), by_cell[:, :, -1])
-        gradient[:, [RHO, ETA]] += by_logs / values[:, [RHO, ETA]]
-        return total, gradient
+        through_shapes = self._shapes.gradient(values, by_cell[:, :, :-1].reshape(loads.shape), by_cell[:, :, -1])
+        return total + penalty, direct + through_shapes

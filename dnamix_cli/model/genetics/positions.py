@@ -3,11 +3,13 @@
 import math
 from dataclasses import dataclass
 from enum import Enum
+from functools import cached_property
 from typing import NamedTuple
 
 from ...case import Case
 from ...case.alleles import POOL, SILENT, allele_order, shifted, stutter_order
 from ...case.markers import LINKED_MARKERS
+from ..stutter import products
 
 SUM_TOLERANCE = 1e-4
 """A table that misses 1 by less than this has only been rounded."""
@@ -37,6 +39,10 @@ class Positions:
     places: tuple[Place, ...]
     gives: tuple[frozenset[Route], ...]
     """For each allele, the stutter that it gives up."""
+
+    @cached_property
+    def names(self) -> frozenset[str]:
+        return frozenset(self.alleles)
 
     def index(self, allele: str) -> int:
         """Where a typed person's allele counts."""
@@ -73,12 +79,15 @@ def allele_frequencies(case: Case, marker: str, *, pooled: bool) -> dict[str, fl
 def positions(case: Case, marker: str, *, pooled: bool) -> Positions:
     settings, seen = case.settings, seen_alleles(case, marker)
     table = allele_frequencies(case, marker, pooled=pooled)
+    adaptive = settings.peak_model == "adaptive"
     if pooled:
-        table = {**{a: table[a] for a in seen}, POOL: math.fsum(q for a, q in table.items() if a not in seen)}
+        # Stutter from an observed peak needs a place of its own to fall on.
+        named = seen.union(p.name for a in seen if adaptive for p in products(marker, a, frozenset(table)))
+        table = {**{a: table[a] for a in named}, POOL: math.fsum(q for a, q in table.items() if a not in named)}
     if settings.silent_frequency:
         table = {a: q * (1 - settings.silent_frequency) for a, q in table.items()} | {SILENT: settings.silent_frequency}
     alleles = tuple(sorted(table, key=stutter_order))
-    stutters = [Route.BACK] * settings.back_stutter + [Route.FORWARD] * settings.forward_stutter
+    stutters = [] if adaptive else [Route.BACK] * settings.back_stutter + [Route.FORWARD] * settings.forward_stutter
     places = {allele: {index: Route.OWN} for index, allele in enumerate(alleles) if allele != SILENT}
     gives = []
     for index, allele in enumerate(alleles):

@@ -1,6 +1,6 @@
 """The distribution of a peak's height for prediction, window by window. Diagnostics and simulation know no other.
 
-It is a mixture of the emission model's gamma distributions. In the paper's model there is one, Gamma(lambda, eta);
+It is a mixture of the peak model's gamma distributions. In the paper's model there is one, Gamma(lambda, eta);
 where lambda is 0 there is instead a drop-in with probability p * q_a, whose height is C + Exponential(rate).
 """
 
@@ -17,7 +17,7 @@ from ..factors import Factors
 from ..genetics.positions import Route
 from ..network import Block, Cell
 from . import gamma
-from .emission import Calibrated
+from .disturbed import Disturbed
 from .readings import Reading
 
 BIN_WIDTH = 0.02
@@ -26,18 +26,12 @@ NEGLIGIBLE = 1e-14
 """A window with less weight than this is left out of a mixture's quantiles."""
 
 
-def log_reading(factors: Factors, block: Block, time: int, cell: Cell, reading: Reading) -> np.ndarray:
-    """[window]: one reading's part of `Factors.log_factor`."""
-    forms = factors.forms(block, time, cell)
-    return factors.network.emission.log_factor(reading, forms, factors.rho(cell), factors.eta(cell))
-
-
 def stray_chance(factors: Factors, block: Block, time: int, cell: Cell, reading: Reading | None) -> np.ndarray:
-    """[window]: the probability that a peak is, or under a calibration includes, a drop-in."""
-    emission, forms = factors.network.emission, factors.forms(block, time, cell)
-    if reading is None or not isinstance(emission, Calibrated):
+    """[window]: the probability that a peak is, or in a `Disturbed` model includes, a drop-in."""
+    model, forms = factors.network.models[cell.trace], factors.forms(block, time, cell)
+    if reading is None or not isinstance(model, Disturbed):
         return (forms[0] == 0).astype(float)
-    clean, stray = emission.log_terms(reading, forms, factors.rho(cell), factors.eta(cell))
+    clean, stray = model.log_terms(reading, forms, factors.values[cell.trace])
     return np.exp(stray - np.logaddexp(clean, stray))
 
 
@@ -92,31 +86,25 @@ class _Mixture(NamedTuple):
 
 
 class Heights:
-    """One cell of a predictive network. Each array is [window], and each level is at least the threshold."""
+    """One reading of a predictive network. Each array is [window], and each level is at least the threshold."""
 
-    def __init__(self, factors: Factors, block: Block, time: int, cell: Cell) -> None:
-        network, where, forms = factors.network, block.positions, factors.forms(block, time, cell)
-        self.threshold = float(network.traces[cell.trace].threshold[block.marker])
-        self.mean = forms[0] * factors.eta(cell)
-        """Without drop-in, and whether or not it reaches the threshold. It is additive over the contributors."""
-        probability, self._rate = network.case.settings.drop_in_at(block.marker)
+    def __init__(self, factors: Factors, block: Block, time: int, cell: Cell, reading: Reading) -> None:
+        model, where, forms = factors.network.models[cell.trace], block.positions, factors.forms(block, time, cell)
+        self.threshold, self._windows = float(reading.threshold), len(forms[0])
+        probability, self._rate = model.drop_in(block.marker)
         own = (where.frequencies[allele] for allele, route in cell.place.sources.items() if route is Route.OWN)
         self._drop_in = probability * sum(own)
         self._log_drop_in = math.log(self._drop_in) if self._drop_in else -math.inf
-        if isinstance(network.emission, Calibrated) and (lab := network.case.settings.calibration):
-            self._amplified, stray = np.ones(len(self.mean), bool), lab.markers[block.marker].drop_in
-            parts: Sequence = network.emission.components(stray, forms, factors.rho(cell), factors.eta(cell))
-        else:
-            self._amplified = forms[0] > 0
-            parts = [(1.0, forms[0][self._amplified], factors.eta(cell))]
+        self._amplified = forms[0] > 0 if model.vanishes else np.ones(self._windows, bool)
+        parts = model.components(reading, [form[self._amplified] for form in forms], factors.values[cell.trace])
         self._parts = [
-            _Part(weight, shape, np.broadcast_to(scale, shape.shape), self.threshold)
+            _Part(float(weight), shape, np.broadcast_to(scale, shape.shape), self.threshold)
             for weight, shape, scale in parts
             if weight > 0
         ]
 
     def _mixed(self, logs: Sequence[np.ndarray], where_empty: float) -> np.ndarray:
-        result = np.full(len(self.mean), where_empty)
+        result = np.full(self._windows, where_empty)
         terms = (log + math.log(part.weight) for log, part in zip(logs, self._parts, strict=True))
         result[self._amplified] = reduce(np.logaddexp, terms)
         return result
@@ -131,10 +119,15 @@ class Heights:
         """log P(Z >= C)"""
         return self._mixed([part.log_present for part in self._parts], self._log_drop_in)
 
+    @property
+    def top(self) -> float:
+        """A height that no window's gamma distributions are likely to reach."""
+        return max(float((p.scale * (p.shape + 6 * np.sqrt(p.shape) + 6)).max(initial=0)) for p in self._parts)
+
     def log_split(self, level: float) -> tuple[np.ndarray, np.ndarray]:
         """log P(C <= Z < level) and log P(Z >= level), each accurate however small it is."""
         if (excess := self._rate * (level - self.threshold)) <= 0:
-            return np.full(len(self.mean), -np.inf), self.log_present
+            return np.full(self._windows, -np.inf), self.log_present
         lower, above = zip(*(part.log_split(level) for part in self._parts), strict=True)
         log_stray = self._log_drop_in
         return self._mixed(lower, log_stray + math.log(-math.expm1(-excess))), self._mixed(above, log_stray - excess)

@@ -1,8 +1,10 @@
 """What one replicate shows at one place, and the factor that it gives the likelihood: the paper's equation (7)."""
 
-import math
-from dataclasses import dataclass
+from collections.abc import Sequence
 from enum import Enum
+from typing import Any, NamedTuple
+
+import numpy as np
 
 from . import gamma
 
@@ -17,24 +19,32 @@ LOG_FACTOR = {Kind.HEIGHT: gamma.log_density, Kind.BELOW: gamma.log_below, Kind.
 SLOPES = {Kind.HEIGHT: gamma.density_slopes, Kind.BELOW: gamma.below_slopes, Kind.ABOVE: gamma.above_slopes}
 
 
-@dataclass(frozen=True)
-class Reading:
+class Reading(NamedTuple):
+    """Each number may also be an array, for many readings of one kind at once."""
+
     replicate: str
     kind: Kind
-    level: float
-    log_at_zero: float
-    """The log factor where lambda is 0: that of a drop-in for a peak."""
-    stray: float = 0.0
-    """Under a calibration, the probability of a stray signal here."""
+    level: Any
+    threshold: Any
+    """The least height that would have been reported here."""
+    log_at_zero: Any = 0.0
+    """In a model that vanishes, the log factor where lambda is 0: that of a drop-in for a peak."""
+    stray: Any = 0.0
+    """In the other models, the probability of a stray signal here."""
+    back: Any = 0.0
+    forward: Any = 0.0
+    steady: Any = 0.0
+    """The stutter from observed peaks is xi * back + xi_forward * forward + steady, in RFU."""
+    doubt: Any = 0.0
+    """What that stutter's variance gains from a parent whose height is not known."""
 
     @property
-    def log_jacobian(self) -> float:
+    def log_jacobian(self) -> Any:
         """From the density of log(height) to that of the height."""
-        return -math.log(self.level) if self.kind is Kind.HEIGHT else 0.0
+        return -np.log(self.level) if self.kind is Kind.HEIGHT else 0.0
 
 
-def log_drop_in(kind: Kind, excess: float, chance: float, rate: float) -> float:
-    """A peak `excess` above the threshold, where a drop-in has the probability `chance` = p * q_a."""
-    if chance == 0:
-        return -math.inf
-    return math.log(chance) - rate * excess + (math.log(rate) if kind is Kind.HEIGHT else 0.0)
+def gathered(readings: Sequence[Reading], chosen: np.ndarray) -> Reading:
+    """Readings of one kind as one, whose arrays have an element for each of the indices `chosen`."""
+    columns = np.array([reading[2:] for reading in readings]).T
+    return Reading("", readings[0].kind, *(c[0] if (c == c[0]).all() else c.take(chosen) for c in columns))

@@ -1,9 +1,9 @@
 """The gamma shape at each place, which is linear in the allele counts: the paper's equation (1), extended.
 
-A *cell* is one place in one trace. With its sources in up to three slots,
+A *cell* is one place in one trace. With a slot for each of its sources,
 
     lambda = sum over people and slots of load[cell, person, slot] * count[person, slot]
-    load = rho * beta^size * (own + back * xi + forward * xi_forward) * phi[person]
+    load = rho * effect * beta^size * (own + back * xi + forward * xi_forward) * phi[person]
 """
 
 from collections.abc import Sequence
@@ -11,58 +11,43 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...case import Case
-from ..genetics.positions import Positions, Route
-from ..parameters import BETA, PHI, RHO, XI, XI_FORWARD, Values
-
-SLOTS = 3
-REFERENCE_SIZE, SIZE_UNIT = 125.0, 100.0
+from ..parameters import BETA, FIRST_SHARE, RHO, XI, XI_FORWARD, Values
+from .interface import Source
 
 
-class Source(NamedTuple):
-    own: float = 0.0
-    back: float = 0.0
-    forward: float = 0.0
-    size: float = 0.0
-    """(base pairs - 125) / 100"""
-    variance: float = 0.0
-    """Its weight in the second form, where the emission model has one."""
+class Feed(NamedTuple):
+    """What one cell's shape is made of."""
 
-
-def source(case: Case, where: Positions, allele: int, route: Route) -> Source:
-    """What one copy of an allele sends along a route."""
-    name, size = where.alleles[allele], 0.0
-    if case.settings.degradation and case.kit:
-        size = (case.kit.markers[where.marker].size(name) - REFERENCE_SIZE) / SIZE_UNIT
-    balance, back, forward, variance = 1.0, 1.0, 1.0, 0.0
-    if lab := case.settings.calibration:
-        marker = lab.markers[where.marker]
-        balance, variance = marker.balance, lab.allele_variance if route is Route.OWN else lab.stutter_variance
-        back = marker.back_stutter_of(name) / (lab.xi or 1)
-        forward = marker.forward_stutter / (lab.xi_forward or 1)
-    if route is Route.OWN:
-        signs = 1.0, -back * (Route.BACK in where.gives[allele]), -forward * (Route.FORWARD in where.gives[allele])
-    else:
-        signs = 0.0, back * (route is Route.BACK), forward * (route is Route.FORWARD)
-    return Source(balance * signs[0], balance * signs[1], balance * signs[2], size, variance)
+    trace: int
+    sources: Sequence[Source]
+    typed: np.ndarray
+    """[person, slot]: the counts of those whose genotypes are known, and 0 for the others."""
+    effect: int | None
+    """Its column. All the cells have one, or none has."""
 
 
 class Shapes:
-    """`typed` is [cell, person, slot]: the counts of those whose genotypes are known, and 0 for the others."""
-
-    def __init__(
-        self, traces: Sequence[int], sources: Sequence[Sequence[Source]], typed: np.ndarray, forms: int
-    ) -> None:
-        self.traces, self.typed = np.array(traces, np.intp), typed
-        padded = np.array([(*cell, *[Source()] * (SLOTS - len(cell))) for cell in sources]).reshape(-1, SLOTS, 5)
-        self._own, self._back, self._forward, self._size, variance = np.moveaxis(padded, 2, 0).copy()
+    def __init__(self, cells: Sequence[Feed], people: int, forms: int) -> None:
+        self.traces = np.array([cell.trace for cell in cells], np.intp)
+        self.slots = max((len(cell.sources) for cell in cells), default=1)
+        self.typed = np.zeros((len(cells), people, self.slots))
+        for row, cell in zip(self.typed, cells, strict=True):
+            row[:, : len(cell.sources)] = cell.typed
+        padded = np.array([(*cell.sources, *[Source()] * (self.slots - len(cell.sources))) for cell in cells])
+        table = np.moveaxis(padded.reshape(-1, self.slots, len(Source._fields)), 2, 0).copy()
+        self._own, self._back, self._forward, self._size, variance = table
         self._weights = np.array([np.ones_like(variance), variance][:forms])[:, :, None, :]
+        self._shares = slice(FIRST_SHARE, FIRST_SHARE + people)
+        self._effects = np.array([cell.effect for cell in cells if cell.effect is not None], np.intp)
 
     def _parts(self, values: Values) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """[cell, slot] rho * beta^size, [cell, slot] the part of it that arrives, and [cell, person] the shares."""
-        rows = values.take(self.traces, axis=0)
+        """[cell, slot] rho * effect * beta^size, [cell, slot] the part that arrives, and [cell, person] the shares."""
+        rows = values[:, : self._shares.stop].take(self.traces, axis=0)
         amplified = rows[:, [RHO]] * np.exp(np.log(rows[:, [BETA]]) * self._size)
-        return amplified, self._own + self._back * rows[:, [XI]] + self._forward * rows[:, [XI_FORWARD]], rows[:, PHI]
+        if len(self._effects):
+            amplified *= values[self.traces, self._effects][:, None]
+        arriving = self._own + self._back * rows[:, [XI]] + self._forward * rows[:, [XI_FORWARD]]
+        return amplified, arriving, rows[:, self._shares]
 
     def loads(self, values: Values) -> tuple[np.ndarray, np.ndarray]:
         """[form, cell, person, slot] the loads, and [form, cell] the sums over the people of known genotype."""
@@ -71,17 +56,20 @@ class Shapes:
         return loads, np.einsum("fcps,cps->fc", loads, self.typed)
 
     def gradient(self, values: Values, by_load: np.ndarray, by_typed: np.ndarray) -> Values:
-        """The chain rule, from the derivatives by the two results of `loads`. It leaves eta's column at 0."""
+        """The chain rule, from the derivatives by the two results of `loads`."""
         amplified, arriving, shares = self._parts(values)
         by_load = ((by_load + self.typed * by_typed[:, :, None, None]) * self._weights).sum(axis=0)
         by_arriving = np.einsum("cps,cp->cs", by_load, shares) * amplified
         by_log_amplified = by_arriving * arriving
-        cells = np.zeros((len(self.traces), values.shape[1]))
+        cells = np.zeros((len(self.traces), self._shares.stop))
         cells[:, RHO] = by_log_amplified.sum(axis=1)
         cells[:, BETA] = np.einsum("cs,cs->c", by_log_amplified, self._size)
         cells[:, XI] = np.einsum("cs,cs->c", by_arriving, self._back)
         cells[:, XI_FORWARD] = np.einsum("cs,cs->c", by_arriving, self._forward)
-        cells[:, PHI] = np.einsum("cps,cs->cp", by_load, amplified * arriving)
-        gradient = (self.traces == np.arange(len(values))[:, None]) @ cells
+        cells[:, self._shares] = np.einsum("cps,cs->cp", by_load, amplified * arriving)
+        gradient = np.zeros_like(values)
+        gradient[:, : self._shares.stop] = (self.traces == np.arange(len(values))[:, None]) @ cells
         gradient[:, [RHO, BETA]] /= values[:, [RHO, BETA]]
+        if len(self._effects):
+            np.add.at(gradient, (self.traces, self._effects), cells[:, RHO] / values[self.traces, self._effects])
         return gradient

@@ -1,9 +1,10 @@
 """The likelihood of many single-source samples, as a function of a calibration and of each sample's own parameters.
 
-It is the calibrated model of `emission`, with one known person, both stutters and degradation.
+It is the model of `calibrated`, with one known person, both stutters and degradation.
 """
 
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 from scipy.special import expit, logit
@@ -12,9 +13,9 @@ from ...case import Kit
 from ...case.alleles import allele_order, length, shifted
 from ...case.calibration import Calibration, MarkerCalibration, SingleSource
 from ..genetics.positions import Route
-from .emission import Calibrated
+from .disturbed import NOTHING, Moments, slopes
+from .interface import REFERENCE_SIZE, SIZE_UNIT
 from .readings import Kind
-from .shapes import REFERENCE_SIZE, SIZE_UNIT
 
 MOST_STUTTER = 0.45
 """Of either kind, so that an allele always keeps a part of itself."""
@@ -127,15 +128,13 @@ class SingleSourceLikelihood:
         back, forward, stray = self._rates(at)
         amount, part = self.amounts(point)
         arriving, per_rfu = amount * part, np.exp(np.where(own, at["allele_variance"], at["stutter_variance"]))
-        mean = np.bincount(self.row, arriving, rows) + Calibrated.NOTHING
+        mean = np.bincount(self.row, arriving, rows) + NOTHING
         relative = np.exp(2 * (at["sigma"] + at["sigma_sample"]))[self.sample] * mean
-        variance = np.bincount(self.row, arriving * per_rfu, rows) + relative * mean + Calibrated.NOTHING
+        variance = np.bincount(self.row, arriving * per_rfu, rows) + relative * mean + NOTHING
         floor, growing = np.exp(at["drop_in_height"]), np.exp(at["drop_in_growth"] + at["mu"][self.sample])
         stray, found = stray[self.marker], np.empty((5, rows))
         for kind, r in self._kinds.items():
-            found[:, r] = Calibrated.by_moments(
-                kind, self.levels[r], stray[r], mean[r], variance[r], floor + growing[r]
-            )
+            found[:, r] = slopes(kind, self.levels[r], stray[r], Moments(mean[r], variance[r], floor + growing[r]))
         value, by_mean, by_variance, by_noise, noisy = found * self.weight
         by_per_rfu = by_variance[self.row] * per_rfu
         by_arriving = (by_mean + 2 * by_variance * relative)[self.row] + by_per_rfu
@@ -198,6 +197,6 @@ class SingleSourceLikelihood:
             balance, ahead = np.exp(at["balance"][column]), forward[own].max(initial=0)
             markers[marker] = MarkerCalibration(rounded(balance), rounded(stray[column]), rounded(ahead), rates)
         names = ("allele_variance", "stutter_variance", "drop_in_height", "drop_in_growth")
-        numbers = {name: rounded(np.exp(at[name][0])) for name in names}
+        numbers: dict[str, Any] = {name: rounded(np.exp(at[name][0])) for name in names}
         least = rounded(LEAST_COPIES * numbers["allele_variance"])
         return Calibration(kit=self.kit.name, markers=markers, least_contribution=least, **numbers)

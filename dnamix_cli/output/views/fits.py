@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import asdict
 from typing import Any
 
 from ...analysis.evidence.lr import LikelihoodRatio
@@ -56,8 +55,8 @@ def fit_payload(fit: Fit) -> dict[str, Any]:
         "converged": fit.converged,
         "impossible_markers": list(fit.impossible_markers),
         "unexplained_peaks": fit.impossible_markers,
-        "parameters": {trace: asdict(values) for trace, values in fit.parameters.items()},
-        "standard_errors": {trace: asdict(values) for trace, values in fit.standard_errors.items()},
+        "parameters": {trace: values.nested() for trace, values in fit.parameters.items()},
+        "standard_errors": {trace: values.nested() for trace, values in fit.standard_errors.items()},
         "status": fit.status,
         "degrees_of_freedom": fit.degrees_of_freedom,
     }
@@ -82,6 +81,7 @@ def estimates_table(fit: Fit) -> Table:
             "" if word == "estimated" else word,
         )
         for trace, name, value, error, word in _estimate_rows(fit)
+        if not name.startswith("effect.")
     ]
     return Table(f"Estimates under {fit.hypothesis.name}", ("trace", "parameter", "estimate", "std. error", ""), rows)
 

@@ -18,7 +18,11 @@ MEANINGS = {
 
 
 def calibration_document(calibration: Calibration) -> dict[str, Any]:
-    markers = {name: vars(m) | {"back_stutter": dict(m.back_stutter)} for name, m in calibration.markers.items()}
+    markers = {
+        name: {key: getattr(m, key) for key in ("balance", "drop_in", "forward_stutter")}
+        | {"back_stutter": dict(m.back_stutter)}
+        for name, m in calibration.markers.items()
+    }
     numbers = {name: getattr(calibration, name) for name in MEANINGS}
     return {"format_version": FORMAT_VERSION, "kit": calibration.kit, **numbers, "markers": markers}
 

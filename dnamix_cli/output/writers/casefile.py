@@ -71,12 +71,14 @@ def _model(case: Case, markers: Collection[str]) -> dict[str, Any]:
         "probability": _by_marker(settings.drop_in_probability, markers, 0.0) or 0.0,
         "rate": _by_marker(settings.drop_in_rate, markers, 0.01) or 0.01,
     }
+    adaptive = settings.peak_model == "adaptive"
     model = {
+        "peak_model": "adaptive" if adaptive else None,
         "unseen_alleles": settings.unseen_alleles,
         "back_stutter": settings.back_stutter,
         "forward_stutter": settings.forward_stutter,
         "degradation": settings.degradation,
-        "drop_in": None if settings.calibration else drop_in,
+        "drop_in": None if settings.calibration or adaptive else drop_in,
         "theta": _by_marker(settings.theta, markers, 0.0) or 0.0,
         "rare_frequency": settings.rare_frequency,
         "minimum_frequency": settings.minimum_frequency,
@@ -93,7 +95,7 @@ def _hypothesis(hypothesis: Hypothesis) -> dict[str, Any]:
         for unknown, relation in hypothesis.related.items()
     }
     fixed = {
-        trace: _given(_numbers(_given(vars(values) | {"phi": None})) | {"phi": _numbers(values.phi)})
+        trace: _given({n: _numbers(v) if isinstance(v, Mapping) else v and float(v) for n, v in vars(values).items()})
         for trace, values in hypothesis.fixed.items()
     }
     return _given(

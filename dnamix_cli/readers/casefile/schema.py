@@ -9,7 +9,7 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, Discriminator, Fiel
 from ...case.hypotheses import RELATIONSHIPS
 from ...case.rules import values
 from ...case.rules.values import Bounds, one_of
-from ...case.settings import SHAREABLE, UNSEEN_ALLELES
+from ...case.settings import PEAK_MODELS, SHAREABLE, UNSEEN_ALLELES
 from ...case.spelling import plain_number
 from ...errors import shown
 
@@ -205,7 +205,10 @@ class CalibrationEntry(Section):
 
 
 class ModelEntry(Section):
-    preset: Name | None = _about("paper or casework. The other keys override it.")
+    preset: Name | None = _about("paper, casework or adaptive. The other keys override it.")
+    peak_model: Annotated[Literal["gamma", "adaptive"], _choice(*PEAK_MODELS)] | None = _about(
+        "gamma is the paper's. adaptive takes stutter from the observed heights, and has its own drop-in."
+    )
     unseen_alleles: Annotated[Literal["separate", "pooled"], _choice(*UNSEEN_ALLELES)] | None = _about(
         "separate is the paper's model; pooled is EuroForMix's."
     )
@@ -246,6 +249,12 @@ class FixedEntry(Section):
     xi_forward: Fraction | None = _about("The forward stutter proportion.")
     beta: Annotated[float, _number(values.BETA)] | None = _about("1 is no degradation.")
     phi: dict[str, Share] = _about("Shares by person. 0 says that the person is not in this trace.", {})
+    allele_variance: Positive | None = _about("Adaptive: the variance for each RFU of the mean from alleles.")
+    stutter_variance: Positive | None = _about("Adaptive: the variance for each RFU of the mean from stutter.")
+    stutter_sigma: Positive | None = _about("Adaptive: as sigma, for the stutter.")
+    drop_in_height: Positive | None = _about("Adaptive: the mean height of a stray signal in a faint trace.")
+    effect_spread: Positive | None = _about("Adaptive: the standard deviation of a marker's log effect.")
+    effect: dict[str, Annotated[float, _number(values.BALANCE)]] = _about("Adaptive: each marker's factor on mu.", {})
 
 
 class HypothesisEntry(Section):

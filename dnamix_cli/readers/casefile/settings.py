@@ -16,7 +16,7 @@ from .schema import DropInEntry, ModelEntry, TraceEntry
 __all__ = ["Markers", "build_settings", "build_trace", "read_thresholds"]
 
 _PLAIN_OPTIONS = (
-    *("unseen_alleles", "back_stutter", "forward_stutter", "degradation"),
+    *("peak_model", "unseen_alleles", "back_stutter", "forward_stutter", "degradation"),
     *("rare_frequency", "minimum_frequency", "silent_frequency"),
 )
 
