@@ -6,8 +6,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from .case import Genotype
+from .case import Case, Genotype
 from .markers import matching_names, renamed, renaming_warnings
+from .rules.sequences import case_naming
+from .sequences import is_sequence
+from .spelling import as_genotype
 
 UNTYPED = -1
 
@@ -33,6 +36,18 @@ class Database:
         return replace(
             self, genotypes=renamed(self.genotypes, names), codes=renamed(self.codes, names), warnings=warnings
         )
+
+    def with_alleles_of(self, case: Case) -> "Database":
+        """With each sequence under the case's name for it, which may be its length."""
+        genotypes, codes = dict(self.genotypes), dict(self.codes)
+        for marker in (marker for marker in case.markers if marker in genotypes):
+            if any(is_sequence(allele) for genotype in genotypes[marker] for allele in genotype):
+                name_of = case_naming(case, marker)
+                named = [as_genotype(map(name_of, genotype)) for genotype in genotypes[marker]]
+                places = {genotype: index for index, genotype in enumerate(dict.fromkeys(named))}
+                genotypes[marker] = tuple(places)
+                codes[marker] = np.array([*map(places.__getitem__, named), UNTYPED], np.int32)[codes[marker]]
+        return replace(self, genotypes=genotypes, codes=codes)
 
     def profile(self, person: int) -> dict[str, Genotype]:
         """The profile of `names[person]`."""

@@ -21,6 +21,10 @@ _BLOCK = re.compile(
     r"|(?P<b>[ACGT]+)(?: *[\[(] *(?P<n>[0-9]{1,3}) *[\])])?"  # AGAT[12], or bases
     r"|(?P<gap>N[0-9]{1,3}|\[(?: ?[0-9.]+[ACGT-]+>[ACGT-]+)*\]))"  # a stretch that is not spelt out
 )
+_REPEATING = {
+    unit: re.compile(rf"([ACGT]{{{unit}}})\1{{{max(1, (SHORTEST_RUN - 1) // unit)},}}")
+    for unit in range(1, LONGEST_UNIT + 1)
+}
 _COMPLEMENT = str.maketrans("ACGT", "TGCA")
 
 Identity = tuple[str, tuple[str, ...]]
@@ -79,13 +83,12 @@ def _parsed(name: str) -> _Parsed | None:
 def _runs(bases: str) -> tuple[_Run, ...]:
     """Every stretch that repeats one unit and can be made no longer, from the left. Neighbours may overlap."""
     found = []
-    for unit in range(1, LONGEST_UNIT + 1):
-        repeating = "".join("=" if a == b and a in "ACGT" else " " for a, b in zip(bases, bases[unit:], strict=False))
-        for stretch in re.finditer(f"={{{unit},}}", repeating):
-            run = _Run(stretch.start(), unit, 1 + len(stretch[0]) // unit)
-            motif = bases[run.start : run.start + unit]
-            if run.span >= SHORTEST_RUN and (motif * 2).find(motif, 1) == unit:
-                found.append(run)
+    for unit, repeating in _REPEATING.items():
+        place = 0
+        while stretch := repeating.search(bases, place):
+            if (stretch[1] * 2).find(stretch[1], 1) == unit:
+                found.append(_Run(stretch.start(), unit, len(stretch[0]) // unit))
+            place = stretch.end() - unit + 1
     return tuple(sorted(found))
 
 

@@ -4,6 +4,7 @@ import re
 from collections.abc import Collection, Iterator, Mapping
 
 from ...case.alleles import allele_order, shifted
+from ...case.sequences import is_sequence
 from ...model.parameters import fixed_values
 from .subject import Subject, listed
 
@@ -11,6 +12,8 @@ FEWEST_UNKNOWN = 4
 """Names of the usual form are doubted when most of them are unknown, and at least so many: a few are rare alleles."""
 
 _NUMBERS = re.compile(r"[0-9]+(\.[0-9]+)?(_[0-9]+(\.[0-9]+)?)*")
+_LONGEST_WORD = 30
+"""A longer name is a stretch of bases, such as a SNP with its flanks."""
 _CURE = "Name the alleles in the same way in the traces, the profiles and the frequency table."
 
 Names = Mapping[str, Collection[str]]
@@ -18,7 +21,9 @@ Names = Mapping[str, Collection[str]]
 
 
 def _form(allele: str) -> tuple[int, bool, bool]:
-    """What tells 12, 12_11, 12_11_0, CE12, [AGAT]12 and AGATAGAT apart."""
+    """What tells 12, 12_11, 12_11_0, CE12, a sequence and a SNP's base apart."""
+    if is_sequence(allele) or (allele.isalpha() and len(allele) > _LONGEST_WORD):
+        return 0, True, is_sequence(allele)
     fields = allele.count("_") + 1 if _NUMBERS.fullmatch(allele) else 0
     return fields, "[" in allele, any(character.isdigit() for character in allele)
 
@@ -32,6 +37,11 @@ def _example(marker: str, names: Names) -> str:
     return listed(sorted(names[marker], key=allele_order), 3)
 
 
+def _all_new_sequences(names: Collection[str], unknown: Collection[object]) -> bool:
+    """Sequences look alike whatever range of the marker they cover, and two new ones at a marker are seldom real."""
+    return len(unknown) == len(names) > 1 and all(map(is_sequence, names))
+
+
 def _unmatched_profile(subject: Subject, names: Names) -> list[str]:
     """A person who is no donor lacks peaks too, but has the table's alleles, written as the trace writes its own."""
     table, seen = subject.case.frequencies, subject.seen
@@ -40,7 +50,9 @@ def _unmatched_profile(subject: Subject, names: Names) -> list[str]:
     if count >= FEWEST_UNKNOWN and 2 * count > sum(map(len, names.values())):
         return [marker for marker in names if unknown[marker]]
     # A table may mix forms, so one marker's form tells only where the table lacks the names too.
-    return other if 2 * len(other) > len(names) else [marker for marker in other if unknown[marker]]
+    if 2 * len(other) > len(names):
+        return other
+    return [m for m in names if (m in other and unknown[m]) or _all_new_sequences(names[m], unknown[m])]
 
 
 def _unmatched_table(subject: Subject, heights: Mapping[str, Mapping[str, float]]) -> list[str]:
@@ -50,7 +62,7 @@ def _unmatched_table(subject: Subject, heights: Mapping[str, Mapping[str, float]
     total = sum(z for peaks in heights.values() for z in peaks.values())
     if sum(map(len, unknown.values())) >= FEWEST_UNKNOWN and 2 * sum(map(sum, unknown.values())) > total:
         return [marker for marker in heights if unknown[marker]]
-    other = _of_another_form(heights, table)
+    other = _of_another_form(heights, table) + [m for m in heights if _all_new_sequences(heights[m], unknown[m])]
     return [m for m in heights if m in other or len(unknown[m]) == len(heights[m]) >= FEWEST_UNKNOWN]
 
 

@@ -11,6 +11,7 @@ from ...errors import BadCell, listed, shown, suggestion
 from ...execution.runner import Runner
 from ...inference.fit import Fit, fit_all, joined
 from ...model.genetics.positions import model_warnings, rare_frequency
+from ..cautions import Caution
 from .integrated import Integral, IntegratedRatio, Integration, integrate, integrated_ratio
 from .lr import LikelihoodRatio, chosen_pair, ratio, require_converged
 from .propositions import person_of_interest, with_relative
@@ -49,6 +50,17 @@ class Alternatives:
     """The prior weights of the `populations`, of the `relatives`, or of both."""
     combined: tuple[Alternative, ...] = ()
     """Under `weights`: one figure, or one for each population or relative where those have none."""
+
+    @property
+    def cautions(self) -> tuple[Caution, ...]:
+        """Those of the first row, and those of another kind that only another population or a relative raises."""
+        found = list(self.rows[0].maximised.cautions)
+        for row in self.rows[1:]:
+            codes, label = {caution.code for caution in found}, ", ".join(filter(None, (row.population, row.relative)))
+            found += [
+                Caution(c.code, f"Row {label}: {c.message}") for c in row.maximised.cautions if c.code not in codes
+            ]
+        return tuple(found)
 
     @property
     def lowest(self) -> Alternative:

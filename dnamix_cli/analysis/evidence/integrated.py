@@ -16,6 +16,7 @@ from ...inference.integral.sampler import Sample, posterior_sample
 from ...inference.maximum.errors import ESTIMATED
 from ...inference.problem import Problem, full_pass
 from ...inference.weights import weighed
+from ..cautions import Caution
 from .lr import LikelihoodRatio, likelihood_ratio
 
 FEWEST_SAMPLES = 200
@@ -131,6 +132,10 @@ class IntegratedRatio:
         fits = (*self.maximised.hp.singles, *self.maximised.hd.singles)
         statuses = (status for _, fit in fits for status in fit.status.values())
         return {name.split(".")[0] for status in statuses for name, word in status.items() if word in ESTIMATED}
+
+    @property
+    def cautions(self) -> tuple[Caution, ...]:
+        return self.maximised.cautions
 
     @property
     def warnings(self) -> tuple[str, ...]:

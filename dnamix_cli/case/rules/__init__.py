@@ -14,6 +14,7 @@ from .data import check_profiles, check_traces, standard_frequencies, standard_k
 from .hypotheses import check_people, checked_hypothesis
 from .markers import Markers
 from .populations import standard_populations, standard_sample_size
+from .sequences import with_one_name_each
 from .settings import check_settings, standard_settings
 from .values import named, names
 
@@ -45,6 +46,7 @@ def checked(case: "Case", problems: Problems) -> "Case":
     case = case.derived(hypotheses=hypotheses)
     check_parts(case, problems)
     if problems.sound("frequencies", "kit", "traces"):
+        case = with_one_name_each(case, problems)
         check_traces(case, problems)
         check_profiles(case, case.typed_people, problems)
         check_settings(case, problems)

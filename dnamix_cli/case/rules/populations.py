@@ -11,6 +11,7 @@ from ..populations import Frequencies, Population
 from ..problems import Key, Problems
 from ..spelling import folded, read_marker
 from .data import standard_frequencies
+from .sequences import named_like
 from .values import SAMPLE_SIZE, instance, named, numbers
 
 if TYPE_CHECKING:
@@ -54,7 +55,7 @@ def standard_populations(case: "Case", problems: Problems) -> dict[str, Populati
         key = ("populations", name)
         with problems.at(*key):
             given = given if isinstance(given, Population) else Population(name, instance(given, Mapping))  # type: ignore[type-abstract]
-            table = standard_frequencies(given.frequencies, problems, key)
+            table = named_like(case, standard_frequencies(given.frequencies, problems, key))
             if name == case.population and table != case.frequencies:
                 raise BadCell("that is the name of the case's own table, which has other frequencies. Rename one.")
             if problems.sound("frequencies", "traces", "populations") and case.markers:

@@ -194,4 +194,4 @@ def alternatives_view(case: Case, result: Alternatives, *, table: bool) -> View:
     if weighted:
         rows = [(*row, weights_text(result) * (index >= len(result.rows))) for index, row in enumerate(rows)]
     csv = Table("", ("population", "relative", *_numbers(first), *_reported(first), *["weights"] * weighted), rows)
-    return replace(view, payload=payload, blocks=blocks, csv=csv, warnings=result.warnings)
+    return replace(view, payload=payload, blocks=blocks, csv=csv, warnings=result.warnings, cautions=result.cautions)

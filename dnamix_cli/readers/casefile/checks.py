@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 
 from ...case.case import Case
-from ...errors import shown
+from ...errors import listed, shown
 from ..labfiles.contents import Sample
 from ..labfiles.sample_warnings import lone_warning, namesake_warnings, peak_warnings, uncalled_warning
 from .problems import Problems
@@ -26,6 +26,11 @@ def check_profiles(case: Case, samples: Mapping[str, Sample], problems: Problems
         subject, sample = f"Profile {name}", samples[name]
         if sample.profile is None:
             problems.warn(f"{subject} was read from peaks: a marker with one peak is taken as a homozygote.")
-        problems.warn(*uncalled_warning(subject, [f"{m} ({a})" for m, a, _ in sample.off_ladder if m in markers]))
+        elif sample.called_from_reads:
+            problems.warn(f"{subject} was called from its reads. Check it with `dnamix inspect`.")
+        if uncertain := [marker for marker in sample.uncertain if marker in markers]:
+            problems.warn(f"{subject} is taken as not typed where its reads leave a doubt: {listed(uncertain, 30)}.")
+        uncalled = [f"{m} ({a})" for m, a, _ in sample.off_ladder if m in markers and m not in case.profiles[name]]
+        problems.warn(*uncalled_warning(subject, uncalled))
         problems.warn(*lone_warning(subject, [marker for marker in sample.lone if marker in markers]))
         problems.warn(*namesake_warnings(subject, [sample]))

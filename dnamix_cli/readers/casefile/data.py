@@ -11,6 +11,7 @@ from ...case.case import Genotype
 from ...case.hypotheses import UNKNOWN_NAME as UNKNOWN_NAME
 from ...case.kit import Kit
 from ...case.populations import Population
+from ...case.sequences import is_sequence
 from ...case.spelling import as_genotype, by_standard_name, is_off_ladder, read_allele, read_alleles, read_marker
 from ...errors import BadCell, shown
 from ..labfiles.choices import measured_in, population_in, sample_in
@@ -36,6 +37,8 @@ class CaseData:
         self.sources: dict[str, str] = {}
         self._files: dict[Path, LabFile] = {}
         self._case_kit: Kit | None = None
+        self._by_sequence = True
+        """Until a table of frequencies shows that the case has only lengths."""
 
     def _path(self, name: str) -> Path:
         path = self.folder / os.path.expanduser(name.replace("\0", "?"))
@@ -48,7 +51,10 @@ class CaseData:
     def file(self, name: str | Path) -> LabFile:
         path = name if isinstance(name, Path) else self._path(name)
         if path not in self._files:
-            file = self._files[path] = read_lab_file(path)
+            file = read_lab_file(path)
+            if file.has_sequences and self._by_sequence:
+                file = read_lab_file(path, by_sequence=True)
+            self._files[path] = file
             self.sources[os.path.realpath(path)] = file.sha256
             self.problems.warn(*file.warnings)
         return self._files[path]
@@ -61,6 +67,11 @@ class CaseData:
 
     def population(self, key: Key, given: FrequencyTable | None) -> Population:
         """Its name is the one that its file gives it, if any."""
+        found = self._population(key, given)
+        self._by_sequence &= any(is_sequence(allele) for row in found.frequencies.values() for allele in row)
+        return found
+
+    def _population(self, key: Key, given: FrequencyTable | None) -> Population:
         with self.problems.at(*key):
             if isinstance(given, str | FrequencyFile):
                 file = self.file(given if isinstance(given, str) else given.file)

@@ -36,6 +36,10 @@ class Sample:
     """The marker, allele and total reads wherever several sequences have one length."""
     lone: list[str] = field(default_factory=list)
     """The STRs at which a profile has one allele, in a file that writes other homozygotes twice."""
+    uncertain: list[str] = field(default_factory=list)
+    """The markers that a profile lacks because its reads leave the genotype in doubt."""
+    called_from_reads: bool = False
+    """The profile is not the file's own."""
     namesakes: tuple[str, ...] = ()
     """The names now given to all the different samples that had this one's name."""
     told_by: str = ""
@@ -62,6 +66,7 @@ class Sample:
             repeated=[(names.get(marker, marker), allele, height) for marker, allele, height in self.repeated],
             summed=[(names.get(marker, marker), allele, reads) for marker, allele, reads in self.summed],
             lone=[names.get(marker, marker) for marker in self.lone],
+            uncertain=[names.get(marker, marker) for marker in self.uncertain],
         )
 
 
@@ -89,6 +94,10 @@ class LabFile:
     samples: dict[str, Sample] = field(default_factory=dict)
     populations: dict[str, Population] = field(default_factory=dict)
     kits: Mapping[str, Kit] = field(default_factory=dict)
+    by_sequence: bool = False
+    """Whether a table that has both is read by its sequences, and not by its lengths."""
+    has_sequences: bool = False
+    """Whether a table names alleles by their length, and has their sequences in another column."""
     sheet: str = ""
     """The name of a workbook's only table, by which its population may be called too."""
     dyes: dict[str, str] = field(default_factory=dict)

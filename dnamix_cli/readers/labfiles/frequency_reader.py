@@ -7,6 +7,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import combinations
 
+from ...case.sequences import is_sequence
 from ...case.spelling import clean, folded, is_marker, is_missing, is_str, read_marker
 from ...errors import BadCell, listed, shown
 from ..cells import Numbers, is_total
@@ -27,6 +28,8 @@ _STATISTIC = re.compile(
 
 def _is_statistic(label: str, marker: str) -> bool:
     """Whether a row is one such as He or PIC. At an STR, any word is, but for the class of the remaining alleles."""
+    if is_sequence(label):
+        return False
     is_word = is_str(marker) and label.isalpha() and label not in ("other", "others", "rare", "rest", "silent")
     return is_word or (marker, label) in (("AMEL", "xx"), ("AMEL", "xy")) or _STATISTIC.fullmatch(label) is not None
 

@@ -7,6 +7,7 @@ from enum import Enum
 from functools import cached_property, lru_cache
 
 from ...case.markers import is_short
+from ...case.sequences import is_sequence
 from ...case.spelling import clean, folded, is_marker, is_missing, read_marker
 
 _SAMPLE = (
@@ -43,6 +44,7 @@ _NUMBERED = (
 _ALLELE_STAND_INS = ("haplotype", "microhaplotype", "variant", "base", "nucleotide", "repeats", "sequence")
 """What may head the alleles of a table that has no column headed Allele, the best first."""
 _SHORT = {"a": "allele", "al": "allele", "h": "height", "s": "size"}
+RAZOR_ALLELE = re.compile(r"([^:]+):(-?[0-9]+(?:\.-?[0-9]+)?)")
 
 
 class Layout(Enum):
@@ -55,6 +57,9 @@ class Layout(Enum):
     FREQUENCY_ROWS = "frequencies, a row for each marker"
     FREQUENCY_BLOCKS = "frequencies, a block for each marker"
     KIT_TABLE = "a table of kits"
+    FDSTOOLS = "reads, as from FDSTools"
+    STRAIT_RAZOR = "reads, as from STRait Razor"
+    UAS = "reads, as from ForenSeq UAS"
 
 
 @lru_cache(maxsize=4096)
@@ -143,6 +148,16 @@ class Header:
         return [index for index in self.columns("") if clean(self.cells[index])]
 
 
+def sequencing_layout(cells: Sequence[str]) -> Layout | None:
+    """That of a table whose header this is. STRait Razor seldom writes one, and is known by its rows."""
+    keys = list(map(folded, cells))
+    if len(cells) > 3 and RAZOR_ALLELE.fullmatch(clean(cells[0])) and re.fullmatch("[0-9]+bases", keys[1]):
+        return Layout.STRAIT_RAZOR
+    if {"marker", "sequence", "total"} <= set(keys):
+        return Layout.FDSTOOLS
+    return Layout.UAS if {"locus", "allelename", "typedallele", "reads"} <= set(keys) else None
+
+
 def recognise(header: Header, below: Sequence[Sequence[str]]) -> Layout | None:
     """The layout of a table that has this header and begins with these rows. None if it is no header."""
     alleles, marker = header.columns("allele"), header.column("marker")
@@ -211,12 +226,15 @@ def holds_genotypes(rows: Sequence[Sequence[str]], column: int) -> bool:
     cells = [clean(row[column]) for row in rows if column < len(row) and not is_missing(row[column])]
     allele = r"([0-9]{1,2}(\.[0-9])?(_[0-9_.]+)?|[A-Z]|[ACGT][ACGT:]+)"
     pairs = [cell for cell in cells if re.fullmatch(rf"{allele} ?[,/;| ] ?{allele}", cell)]
+    pairs += [
+        c for c in cells if len(genes := re.split("[,/;|]", c)) == 2 and all(map(is_sequence, genes)) and c not in pairs
+    ]
     return sum(not re.fullmatch(r"[0-9]+,[0-4]0*", cell) for cell in pairs) > len(cells) / 3
 
 
 def are_alleles(cells: Sequence[str]) -> bool:
     allele = r"[<>]?[0-9]+([.,_][0-9]+)*|[XY]|[ACGT]([:,-]?[ACGT])*"
-    return bool(cells) and all(re.fullmatch(allele, clean(cell)) for cell in cells)
+    return bool(cells) and all(re.fullmatch(allele, clean(cell)) or is_sequence(cell) for cell in cells)
 
 
 def _are_fractions(rows: Sequence[Sequence[str]], columns: Sequence[int]) -> bool:

@@ -15,9 +15,11 @@ from .headings import Layout
 from .kit_tables import is_genemapper_kit, read_genemapper_kit, read_kit_table
 from .sample_tables import SampleReader
 from .samples import name_samples, settle_lone_alleles
+from .sequencing import SequencingReader, name_by_sequence, whole_samples
 from .tables import Table, text_table
 
 _FREQUENCY_LAYOUTS = (Layout.FREQUENCY_LIST, Layout.FREQUENCY_COLUMNS, Layout.FREQUENCY_ROWS, Layout.FREQUENCY_BLOCKS)
+_SEQUENCING_LAYOUTS = (Layout.FDSTOOLS, Layout.STRAIT_RAZOR, Layout.UAS)
 _OTHER_FORMATS = {
     b"ABIF": "a raw electropherogram. Call its alleles in GeneMapper, GeneMarker or OSIRIS, and export the table",
     b"%PDF": "a PDF. Export the table as text, CSV or xlsx",
@@ -25,19 +27,20 @@ _OTHER_FORMATS = {
 }
 _CACHED_FILES = 32
 _CACHED_BYTES = 64 * MEGABYTE
-_cache: OrderedDict[tuple[Path, str], tuple[LabFile, int]] = OrderedDict()
+_cache: OrderedDict[tuple[Path, str, bool], tuple[LabFile, int]] = OrderedDict()
 
 
-def read_lab_file(path: str | os.PathLike[str]) -> LabFile:
+def read_lab_file(path: str | os.PathLike[str], *, by_sequence: bool = False) -> LabFile:
     """The peaks, profiles, frequencies and kits in a file.
 
+    `by_sequence` names alleles by their sequences, where a table has those beside their lengths.
     The latest files are remembered by their contents, so that an export is parsed once for a whole batch of cases.
     """
     path = Path(path)
     data = read_bytes(path, LAB_FILE_BYTES)
-    key = path, hashlib.sha256(data).hexdigest()
+    key = path, hashlib.sha256(data).hexdigest(), by_sequence
     if (entry := _cache.pop(key, None)) is None:
-        entry = _parse(data, LabFile(*key)), len(data)
+        entry = _parse(data, LabFile(*key[:2], by_sequence=by_sequence)), len(data)
     _cache[key] = entry
     while len(_cache) > _CACHED_FILES or (len(_cache) > 4 and sum(size for _, size in _cache.values()) > _CACHED_BYTES):
         _cache.popitem(last=False)
@@ -89,13 +92,24 @@ def _read_workbook(data: bytes, file: LabFile) -> list[Sample]:
 
     samples: list[Sample] = []
     by_sheet: dict[str, list[Sample]] = {}
-    skipped = []
+    skipped, report, failure = [], [], None
     for title, table in sheet_tables(data, file.path):
         if table is None:
             skipped.append(shown(title))
-        else:
-            by_sheet[title] = _read_table(table, title, file)
-            samples += by_sheet[title]
+        elif table.layout is Layout.UAS:
+            report += _read_table(table, title, file)
+        elif not failure:
+            try:
+                by_sheet[title] = _read_table(table, title, file)
+                samples += by_sheet[title]
+            except InputError as error:
+                failure = error
+    if report:
+        # The other sheets of such a report are figures and settings, which can look like tables.
+        file.layouts, file.populations, file.warnings = [Layout.UAS.value], {}, []
+        return whole_samples(report)
+    if failure:
+        raise failure
     if not by_sheet:
         raise no_table(file.path)
     if skipped:
@@ -116,6 +130,14 @@ def _read_table(table: Table, population: str, file: LabFile) -> list[Sample]:
     if table.layout is Layout.KIT_TABLE:
         file.kits = read_kit_table(table)
         return []
+    if table.layout in _SEQUENCING_LAYOUTS:
+        sequencing = SequencingReader(table)
+        samples = sequencing.read()
+        file.warnings += sequencing.warnings
+        return samples
+    if len(table.header.columns("allele")) == 1 and table.header.sequence_column() is not None:
+        file.has_sequences = True
+        table = name_by_sequence(table) if file.by_sequence else table
     if table.layout in _FREQUENCY_LAYOUTS:
         frequencies = FrequencyReader(table, population)
         for name, found in frequencies.read().items():

@@ -9,6 +9,7 @@ from typing import Any
 from ...case import Case, Frequencies, InputError
 from ...case.markers import matching_names, renamed, renaming_warnings
 from ...case.rules.populations import check_comparable
+from ...case.rules.sequences import named_like
 from ...case.spelling import folded, is_sex_linked
 from ...errors import BadCell, shown, suggestion
 from .contents import DEFAULT_POPULATION, LabFile
@@ -37,7 +38,7 @@ def _tables(file: LabFile) -> list[dict[str, Any]]:
 
 def _is_own(frequencies: Frequencies, case: Case) -> bool:
     """The case has left out the table's X and Y markers, and may have written its short names in full."""
-    rows = [row for marker, row in frequencies.items() if not is_sex_linked(marker)]
+    rows = [row for marker, row in named_like(case, frequencies).items() if not is_sex_linked(marker)]
     return len(rows) == len(case.frequencies) and all(row in rows for row in case.frequencies.values())
 
 
@@ -46,7 +47,7 @@ def _beside_own(case: Case) -> list[dict[str, Any]]:
     for path in list(case.sources)[1:]:
         # The case's other files, such as a kit in YAML, need not be tables at all.
         with suppress(InputError):
-            tables = _tables(read_lab_file(Path(path)))
+            tables = _tables(read_lab_file(Path(path), by_sequence=True))
             if any(_is_own(table["frequencies"], case) for table in tables):
                 return tables
     raise InputError(f"--population: the frequencies of {case.label} are in no file. Name one with --frequencies.")
@@ -56,7 +57,7 @@ def read_populations(case: Case, paths: Sequence[str], names: Sequence[str]) -> 
     """The populations called `names`, or all, in these files. With no file, it looks where the case's own table is."""
     tables = [] if paths else _beside_own(case)
     for path in dict.fromkeys(map(os.path.realpath, paths)):
-        if not (found := _tables(read_lab_file(Path(path)))):
+        if not (found := _tables(read_lab_file(Path(path), by_sequence=True))):
             raise InputError(f"{path}: it holds no frequencies. `dnamix inspect` shows what it holds.")
         tables += found
     known = [table["name"] for table in tables]
@@ -69,7 +70,7 @@ def read_populations(case: Case, paths: Sequence[str], names: Sequence[str]) -> 
         table |= {key: renamed(table[key], spelt) for key in ("frequencies", "sample_size")}
         table["warnings"] += renaming_warnings(f"Population {table['name']}", spelt)
         try:
-            check_comparable(case, table["frequencies"])
+            check_comparable(case, named_like(case, table["frequencies"]))
         except BadCell as error:
             raise InputError(f"{table['path']}, population {shown(table['name'])}: {error}") from None
         if known.count(table["name"]) > 1:

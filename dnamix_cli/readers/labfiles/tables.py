@@ -11,7 +11,7 @@ from ...case.spelling import clean, folded, is_marker, is_missing
 from ...errors import InputError, shown
 from ..limits import COLUMNS, TITLE_ROWS
 from .frequency_blocks import are_blocks
-from .headings import Header, Layout, recognise, role, spelt_out
+from .headings import Header, Layout, recognise, role, sequencing_layout, spelt_out
 
 Row = tuple[int, list[str]]
 """A line number and its cells."""
@@ -112,6 +112,10 @@ def _has_row_names(cells: list[str], below: list[list[str]]) -> bool:
 def find_table(rows: Iterator[Row], path: Path, sheet: str | None = None) -> Table | None:
     """The table under the first row that is a header, or else blocks of frequencies, which need none."""
     head = list(islice(rows, TITLE_ROWS + PEEKED_ROWS))
+    for index, (line, row) in enumerate(head):
+        if len(row) <= COLUMNS and (layout := sequencing_layout(row)):
+            body = chain(head[index + (layout is not Layout.STRAIT_RAZOR) :], rows)
+            return Table(path, sheet, layout, Header(row), line, [title for _, title in head[:index]], [], body)
     table, cells = _headed_table(head, rows, path, sheet), [row for _, row in head]
     if table and (table.layout is not Layout.FREQUENCY_COLUMNS or any(map(is_marker, table.header.cells))):
         return table

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from ...case import InputError, Kit
 from ...case.calibration import SingleSource
+from ...case.naming import by_length, is_number, merged, naming
 from ...case.spelling import is_sex_linked
 from ...errors import BadCell, listed
 from ..casefile.data import CaseData
@@ -46,6 +47,15 @@ def _donor(sample: str, pattern: re.Pattern[str] | None, people: dict[str, list[
     name = sample if pattern is None else (match and match[pattern.groups]) or ""
     found = people.get(_plain(name), [])
     return name if name in found else found[0] if len(found) == 1 else None
+
+
+def _with_one_name_each(sample: SingleSource) -> SingleSource:
+    """Sequences are named as the peaks name them, or by their length where either side has no more."""
+    peaks, profile = dict(sample.peaks), dict(sample.profile)
+    for marker in peaks.keys() & profile.keys():
+        name_of = by_length if all(map(is_number, profile[marker])) else naming(sorted(peaks[marker]))
+        peaks[marker], profile[marker] = merged(peaks[marker], name_of), tuple(map(name_of, profile[marker]))
+    return SingleSource(sample.name, peaks, profile)
 
 
 class SingleSources:
@@ -116,9 +126,8 @@ class SingleSources:
                 _, profile = self._names.person("The profiles", given, profile_of(given), quiet=False)
             except BadCell as error:
                 raise InputError(f"{references.path}: {error}") from None
-            samples.append(
-                SingleSource(name, self._names.trace("The samples", file.samples[name]).peaks or {}, profile)
-            )
+            peaks = self._names.trace("The samples", file.samples[name]).peaks or {}
+            samples.append(_with_one_name_each(SingleSource(name, peaks, profile)))
         if not samples:
             raise InputError(
                 f"no sample's donor is in {references.path}. The samples are {listed(strangers, 2)}; the profiles are "
