@@ -241,7 +241,8 @@ def random_trace(rng, design, name, count, fixed, ladders, truth, whole):
         saturation = max(rng.choice(peaks)[2] - rng.choice([0, 20]), max(threshold.values()) + 10)
     if design.exclusions:
         marker = rng.choice(list(replicates[0].peaks))
-        if rng.random() < 0.3 and (marker != "M1" or not whole):
+        another = any(other != marker for replicate in replicates for other in replicate.peaks)
+        if rng.random() < 0.3 and another and (marker != "M1" or not whole):
             exclusions.append(Exclusion(marker, None, "failed"))
         elif peaks:
             exclusions.append(Exclusion(*rng.choice(peaks)[:2], "pull-up"))
