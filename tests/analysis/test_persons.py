@@ -80,7 +80,10 @@ def test_of_two_who_each_fit_alone_but_not_together_neither_is_supported():
 
 
 def test_a_strong_donor_does_not_carry_a_non_donor():
-    case, stranger = mixture(6, [0.95, 0.05], markers=8, mu=1200, drop_in_probability=0.05), mixture(7, [1.0], markers=8).profiles["D1"]
+    case, stranger = (
+        mixture(6, [0.95, 0.05], markers=8, mu=1200, drop_in_probability=0.05),
+        mixture(7, [1.0], markers=8).profiles["D1"],
+    )
     case = case.derived(profiles={**case.profiles, "other": {m: stranger[m] for m in list(stranger)[:3]}})
     result = persons(case, ["D1", "other"])
     together = fit(case, Hypothesis("both", ("D1", "other")))

@@ -77,11 +77,11 @@ def _likelihoods(fitted: Fit, references: Database, marker: str) -> tuple[dict[s
     named = positions(case, marker, pooled=case.settings.unseen_alleles == "pooled").alleles
     alleles = list(dict.fromkeys((*named, POOL)))
     every = list(combinations_with_replacement(alleles, 2))
-    # The code UNTYPED is -1, so it picks the empty genotype at the end.
-    genotypes = [*every, *references.genotypes.get(marker, ()), ()]
+    codes = references.codes.get(marker, np.full(len(references), UNTYPED))
+    # The code UNTYPED is -1, so it picks the empty genotype at the end, which costs a pass of its own.
+    genotypes = [*every, *references.genotypes.get(marker, ()), *[()] * (UNTYPED in codes)]
     places = [pinned, *(as_known(pinned, unknown, person) for unknown in pinned.unknown_names)]
     logs = np.array([log_likelihoods(case, place, person, marker, genotypes) for place in places])
-    codes = references.codes.get(marker, np.full(len(references), UNTYPED))
     return {"alleles": alleles, "log_likelihoods": logs[:, : len(every)].tolist()}, logs[:, len(every) :][:, codes]
 
 

@@ -27,7 +27,10 @@ Entry = tuple[float, bool] | None
 
 
 def _figure_text(log10_lr: float) -> str:
-    return "∞" if log10_lr == math.inf else f"{log10_lr:.1f}" if log10_lr < 9.95 else f"{log10_lr:.0f}"
+    """Rounded down, so that it lies in the band of its colour."""
+    if log10_lr == math.inf:
+        return "∞"
+    return f"{math.floor(10 * log10_lr) / 10:.1f}" if log10_lr < 10 else str(math.floor(log10_lr))
 
 
 def _page(
@@ -49,7 +52,7 @@ def _page(
         missing |= math.isnan(value)
         blank = NOTHING if math.isnan(value) else "white", "black"
         colour, ink = next((band[1:] for band in BANDS if value >= band[0] and value > 0), blank)
-        axes.add_patch(Rectangle((x - 0.5, y - 0.5), 1, 1, facecolor=colour, edgecolor="0.85", linewidth=0.4))
+        axes.add_artist(Rectangle((x - 0.5, y - 0.5), 1, 1, fc=colour, ec="0.85", linewidth=0.4, clip_on=False))
         if value > 0 or refitted:
             text = _figure_text(value) if value > 0 else "≤0"
             style = {"weight": "bold"} if refitted else {"style": "italic"}
@@ -74,7 +77,8 @@ def _blocks(names: Sequence[str], size: int) -> Iterator[Sequence[str]]:
 def match_figures(case: Case, result: CaseComparison) -> list[Figure]:
     """Of more references than fill a page, it shows those that were refitted or reach the level in some trace."""
     cells = {(match.person, match.trace): (match.log10_lr, match.refitted) for match in result.matches}
-    people, note = list(result.persons), "Bold: refitted. Italic: a screen, at the estimates of the trace's one fit."
+    people = list(result.persons)
+    note = "Bold: refitted. Italic: a screen, at the estimates of the trace's one fit. Figures are rounded down."
     if len(people) > ROWS:
         kept = {match.person for match in result.matches if match.refitted or result.stands_out(match)}
         possible = (match for match in result.matches if not math.isnan(match.log10_lr))

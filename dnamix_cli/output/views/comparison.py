@@ -28,7 +28,7 @@ def screen_text(result: CaseComparison) -> str:
 def link_text(result: CaseComparison) -> str:
     theta = (
         "Theta relates the supposed common donor to the contributors of both traces, but not the other contributors of "
-        "one trace to those of the other. That is exact between single sources, and otherwise an approximation."
+        "one trace to those of the other. That is exact where either trace has one contributor."
         if result.theta
         else "Theta is 0, so two donors of one subpopulation, or relatives, may pass for one."
     )

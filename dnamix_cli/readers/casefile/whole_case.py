@@ -47,9 +47,11 @@ def read_traces(exports: Sequence[Path], template: Path, patterns: Sequence[str]
     if unused := [key for key in _UNUSED if form.document.get(key)]:
         warnings.append(f"{template.name}: not used, since compare makes its own: {listed(unused)}.")
 
+    title = form.entry.name or min(file.path.stem for file in files)
+
     def case_of(names: Collection[str]) -> Case:
         blank: dict[str, Any] = {"profiles": {}, "typed": [], "populations": {}, "hypotheses": {"Hd": {"unknowns": 1}}}
-        return form.case(name=form.name, traces={name: traces[name] for name in names}, **blank)
+        return form.case(name=title, traces={name: traces[name] for name in names}, **blank)
 
     refused = {}
     try:
