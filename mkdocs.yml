@@ -14,9 +14,11 @@ nav:
   - tutorial.md
   - Tasks:
       - tasks/weight-of-evidence.md
+      - tasks/propositions.md
       - tasks/diagnostics.md
       - tasks/deconvolution.md
       - tasks/search.md
+      - tasks/compare.md
       - tasks/report.md
       - tasks/batch.md
       - tasks/simulation.md
