@@ -15,8 +15,7 @@ import numpy as np
 from ...engine.propagation import Keep
 from ...execution.runner import Runner
 from ...model.parameters import BETA, ETA, FIRST_SHARE, RHO, XI, XI_FORWARD, Values, share_columns
-from ..problem import Problem, full_pass, pass_over
-from ..thinned.likelihood import ThinnedLikelihood
+from ..problem import Problem, full_pass, thinned_roughly
 from .climb import Objective, climb, natural_units, share_errors
 from .polish import TOLERANCE, Maximum, polish, shares_on_bound
 from .starts import canonical, cold_starts, grown_starts, rough_values, swapped_starts
@@ -68,14 +67,10 @@ def advance(keep: Keep, climber: Climber) -> Climber:
         summit = climb(Objective(compiled.whole, coordinates), climber.point, units, 0.003)
         gain = 0.0
     else:
-        exact = pass_over(
-            problem, values, keep, False, exploring_width(compiled.needs.seconds), range(len(network.blocks))
-        )
-        if exact.log_likelihood == -math.inf:
+        thinned = thinned_roughly(problem, values, keep, exploring_width(compiled.needs.seconds))
+        if thinned is None:
             return replace(climber, gain=0.0)
-        summit = climb(
-            Objective(ThinnedLikelihood(network, exact.levels, values), coordinates), climber.point, units, 0.03, 40
-        )
+        summit = climb(Objective(thinned, coordinates), climber.point, units, 0.03, 40)
         gain = summit.gain
     values = canonical(problem, coordinates.values(summit.point))
     return Climber(problem, summit.point, values, summit.units, summit.value, gain)
