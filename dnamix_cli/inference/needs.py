@@ -21,6 +21,8 @@ STEP_SECONDS, WINDOW_SECONDS, TRANSITION_SECONDS = 50e-6, 22e-9, 1.1e-9
 @dataclass(frozen=True)
 class Needs:
     what: str
+    windows: float
+    """Counted once for each reading."""
     transitions: float
     seconds: float
     """Of one forward pass, on one core."""
@@ -44,7 +46,9 @@ def needs(network: Network) -> Needs:
     seconds = STEP_SECONDS * sum(cost.steps for cost in costs) + WINDOW_SECONDS * windows
     tables = min(TABLE_BYTES, 100 * transitions)
     memory = {keep: tables + max((cost.memory[keep] for cost in costs), default=0) for keep in Keep}
-    return Needs(_describe(network.hypothesis), transitions, seconds + TRANSITION_SECONDS * transitions, memory)
+    return Needs(
+        _describe(network.hypothesis), windows, transitions, seconds + TRANSITION_SECONDS * transitions, memory
+    )
 
 
 def refuse_hopeless(case: Case, hypothesis: Hypothesis, runner: Runner) -> None:

@@ -9,20 +9,24 @@ import numpy as np
 
 from ..case import Case, Hypothesis
 from ..engine.chain import Chain
-from ..engine.propagation import Keep, Propagation
+from ..engine.propagation import Keep, LogFactors, Propagation
 from ..execution.resident import Resident
 from ..execution.runner import Runner
 from ..model.factors import NEGLIGIBLE, Factors
-from ..model.network import Block, Network
+from ..model.gathered import AllWindows
+from ..model.network import Network
 from ..model.parameters import Values, fixed_values, without
 from .coordinates import Coordinates
 from .needs import Needs, needs, refuse_hopeless
 from .thinned.likelihood import ThinnedLikelihood
-from .thinned.rough import rough_pass
+from .thinned.rough import RoughFactors, rough_pass
 from .thinned.thinning import Level, thin
 
 WHOLE_TRANSITIONS = 80_000
 """A network this small is climbed whole, with no thinning."""
+
+GATHERED_WINDOWS = 300_000
+"""With no more than these, the factors of all the steps are worked out together. That takes 100 bytes a window."""
 
 SHARED_SECONDS = 0.05
 """A pass longer than this is shared between the workers, marker by marker."""
@@ -89,27 +93,46 @@ class Compiled:
         self.coordinates = Coordinates(self.network)
         self.needs: Needs = needs(self.network)
         self.is_small = self.needs.transitions <= WHOLE_TRANSITIONS
+        self.is_gathered = self.coordinates.size > 0 and self.needs.windows <= GATHERED_WINDOWS
+
+    @cached_property
+    def _inside(self) -> Values:
+        """Parameters of which none is 0 that need not be."""
+        return self.coordinates.values(np.full(self.coordinates.size, 0.5))
+
+    @cached_property
+    def _all_windows(self) -> AllWindows:
+        return AllWindows(self.network, self._inside)
+
+    def all_windows(self, values: Values) -> AllWindows | None:
+        return self._all_windows if self.is_gathered and self._all_windows.suits(values) else None
+
+    def log_factors(self, values: Values, kind: type[Factors] = Factors) -> list[LogFactors]:
+        """By block."""
+        if windows := self.all_windows(values):
+            return [steps.__getitem__ for steps in windows.penalised(windows.factors.log_factors(values), values)]
+        factors = kind(self.network, values)
+        return [partial(factors.log_factor, block) for block in self.network.blocks]
 
     @cached_property
     def whole(self) -> ThinnedLikelihood | None:
         """Every transition that is possible, as a thinned tree. None where the hypothesis is impossible."""
-        values = self.coordinates.values(np.full(self.coordinates.size, 0.5))
-        factors, levels = Factors(self.network, values), []
 
-        def possible(block: Block, time: int) -> np.ndarray:
-            return np.where(factors.log_factor(block, time) > -np.inf, 0.0, -np.inf)
+        def possible(log_factors: LogFactors, time: int) -> np.ndarray:
+            return np.where(log_factors(time) > -np.inf, 0.0, -np.inf)
 
-        for block in self.network.blocks:
-            propagation = Propagation(Chain(block.steps, block.chain.start), partial(possible, block))
+        levels = []
+        for block, log_factors in zip(self.network.blocks, self.log_factors(self._inside), strict=True):
+            propagation = Propagation(Chain(block.steps, block.chain.start), partial(possible, log_factors))
             if propagation.log_likelihood == -math.inf:
                 return None
             levels.append(thin(propagation, math.inf, block.chain))
-        return ThinnedLikelihood(self.network, levels, values)
+        return ThinnedLikelihood(self.network, levels, self._inside)
 
 
 @dataclass(frozen=True)
 class Pass:
-    """What a full pass found, block by block. Where a block is impossible it has no gradient and no levels."""
+    """What a full pass found, block by block. An impossible block has no levels, and leaves the gradient unknown."""
 
     blocks: list[float]
     gradients: list[Values]
@@ -138,12 +161,31 @@ def pass_over(problem: Problem, values: Values, keep: Keep, gradient: bool, widt
     return result
 
 
+def _gathered_pass(
+    network: Network, windows: AllWindows, values: Values, keep: Keep, gradient: bool, width: int
+) -> Pass:
+    """`pass_over` all the blocks, with their factors worked out together."""
+    logs, slopes = windows.factors.with_gradient(values) if gradient else (windows.factors.log_factors(values), None)
+    result, posterior = Pass([], [], []), np.zeros_like(logs)
+    for block, own, into in zip(
+        network.blocks, windows.penalised(logs, values), windows.by_step(posterior), strict=True
+    ):
+        propagation = Propagation(block.chain, own.__getitem__, keep)
+        result.blocks.append(propagation.log_likelihood)
+        for time, found in propagation.posteriors() if gradient and propagation.log_likelihood > -math.inf else ():
+            into[time][:] = found
+        if width and propagation.log_likelihood > -math.inf:
+            result.levels.append(thin(propagation, width))
+    if slopes:
+        result.gradients.append(slopes(posterior) + network.log_penalty(values)[1])
+    return result
+
+
 def thinned_roughly(problem: Problem, values: Values, keep: Keep, width: int) -> ThinnedLikelihood | None:
     """The tree that a rough pass leaves, in this process. None where the likelihood is 0."""
-    network = problem.compiled.network
-    factors, levels = Factors(network, values), []
-    for block in network.blocks:
-        propagation = rough_pass(factors, block, keep)
+    network, levels = problem.compiled.network, []
+    for block, log_factors in zip(network.blocks, problem.compiled.log_factors(values, RoughFactors), strict=True):
+        propagation = rough_pass(block, log_factors, keep)
         if propagation.log_likelihood == -math.inf:
             return None
         levels.append(thin(propagation, width, block.chain))
@@ -155,6 +197,8 @@ def full_pass(problem: Problem, values: Values, runner: Runner, *, gradient: boo
     """The exact likelihood; on request its gradient, and the chains thinned to `width` transitions a step."""
     compiled = problem.compiled
     keep = compiled.needs.keep(runner) if gradient or width else Keep.NOTHING
+    if windows := compiled.all_windows(values):
+        return _gathered_pass(compiled.network, windows, values, keep, gradient, width)
     work, count = partial(pass_over, problem, values, keep, gradient, width), len(compiled.network.blocks)
     if compiled.needs.seconds * (1 if keep is Keep.NOTHING else THERE_AND_BACK) < SHARED_SECONDS:
         return work(range(count))

@@ -1,6 +1,7 @@
 """The rough pass and the tree that it leaves, held to enumeration."""
 
 import math
+from functools import partial
 
 import numpy as np
 import pytest
@@ -17,7 +18,8 @@ from tests.helpers.exact import at_fixed, exactly, possible
 def test_a_rough_pass_that_keeps_everything_leaves_the_exact_tree(seed):
     case = possible(seed)
     network, factors = at_fixed(case)
-    levels = [thin(rough_pass(factors, block, Keep.EVERYTHING), math.inf, block.chain) for block in network.blocks]
+    passes = [rough_pass(block, partial(factors.log_factor, block), Keep.EVERYTHING) for block in network.blocks]
+    levels = [thin(found, math.inf, block.chain) for found, block in zip(passes, network.blocks, strict=True)]
     value, _ = ThinnedLikelihood(network, levels, factors.values)(factors.values)
     assert value == exactly(sum(enumeration.log_likelihoods(case, "H").values()))
 

@@ -41,17 +41,21 @@ class Slopes(NamedTuple):
 
 
 def slopes(kind: Kind, level: Number, stray: Number, moments: Moments) -> Slopes:
-    logs, by_means, by_variances = [], [], []
-    for weight, mean, variance in moments.parts(stray):
-        rate = mean / variance
-        shape = mean * rate
-        value, by_shape, by_log_x = SLOPES[kind](shape, level * rate)
-        by_log_shape = shape * by_shape
-        logs.append(value + np.log(weight))
-        by_means.append((2 * by_log_shape + by_log_x) / mean)
-        by_variances.append(-(by_log_shape + by_log_x) / variance)
-    value = _log_add(*logs)
-    clean, noisy = np.exp(logs[0] - value), np.exp(logs[1] - value)
+    # Both parts go through the gamma functions together, which halves the calls.
+    (kept, *clean_part), (_, *noisy_part) = moments.parts(stray)
+    mean, variance = (np.stack(pair) for pair in zip(clean_part, noisy_part, strict=True))
+    rate = mean / variance
+    shape = mean * rate
+    logs, by_shape, by_log_x = (found.reshape(2, -1) for found in SLOPES[kind](shape.ravel(), (level * rate).ravel()))
+    by_log_shape = shape * by_shape
+    by_log_x += by_log_shape
+    by_means, by_variances = (by_log_shape + by_log_x) / mean, -by_log_x / variance
+    logs[0] += np.log(kept)
+    logs[1] += np.log(stray)
+    top = np.maximum(logs[0], logs[1])
+    chances = np.exp(logs - top)
+    total = chances[0] + chances[1]
+    value, (clean, noisy) = top + np.log(total), chances / total
     by_mean, by_variance = noisy * by_means[1], noisy * by_variances[1]
     by_noise = by_mean + 2 * moments.noise * by_variance
     return Slopes(

@@ -49,7 +49,8 @@ class Paper(PeakModel):
             shape[empty] = 1.0
         result = LOG_FACTOR[reading.kind](shape, reading.level / float(row[ETA]))
         result += reading.log_jacobian
-        result[empty] = reading.log_at_zero
+        if len(empty):
+            result[empty] = np.broadcast_to(reading.log_at_zero, result.shape)[empty]
         return result
 
     def derivatives(self, reading: Reading, forms: Sequence[np.ndarray], row: np.ndarray) -> Derivatives:
