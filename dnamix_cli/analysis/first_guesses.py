@@ -1,6 +1,7 @@
 """What can be told from an export before any model is fitted: its kit, and the least number of people in it."""
 
 import math
+from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
@@ -8,6 +9,7 @@ from itertools import pairwise
 from ..case.alleles import shifted
 from ..case.case import Profile
 from ..case.kit import Kit
+from ..case.sequences import stutter_products
 from ..case.settings import Settings
 
 BACK_STUTTER = 0.2
@@ -75,9 +77,14 @@ def least_contributors(
     alleles: dict[str, set[str]] = {}
     for replicate in replicates:
         for marker, peaks in replicate.items():
-            noise = NOISE * max(peaks.values(), default=0) * (settings.drop_in_at(marker)[0] > 0)
+            strays = settings.drop_in_at(marker)[0] > 0 or settings.peak_model == "adaptive"
+            noise = NOISE * max(peaks.values(), default=0) * strays
+            parents: dict[tuple[str, int], float] = defaultdict(float)
+            for parent, height in peaks.items() if settings.peak_model == "adaptive" else ():
+                for product in stutter_products(parent, peaks):
+                    parents[product.name, product.change] += height
             for allele, height in peaks.items():
-                above, below = (peaks.get(shifted(allele, step) or "", 0) for step in (1, -1))
+                above, below = (peaks.get(shifted(allele, step) or "", parents[allele, -step]) for step in (1, -1))
                 back, forward = BACK_STUTTER * settings.back_stutter, FORWARD_STUTTER * settings.forward_stutter
                 if height > max(noise, back * above + forward * below):
                     alleles.setdefault(marker, set()).add(allele)

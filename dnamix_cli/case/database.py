@@ -1,6 +1,6 @@
 """Many profiles, held by marker so that a search scores each distinct genotype once."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -20,7 +20,7 @@ class Database:
     names: Sequence[str]
     """All different, in the order of the file."""
     genotypes: Mapping[str, tuple[Genotype, ...]]
-    """By marker: the distinct genotypes, in numeric order."""
+    """By marker: the distinct genotypes."""
     codes: Mapping[str, NDArray[np.int32]]
     """By marker, with the axis (person): an index into `genotypes[marker]`, or UNTYPED."""
     warnings: tuple[str, ...] = ()
@@ -29,17 +29,11 @@ class Database:
     def __len__(self) -> int:
         return len(self.names)
 
-    def named_like(self, markers: Collection[str]) -> "Database":
-        """The database under the names of these markers, where one side has cut them short."""
-        names = matching_names(self.genotypes, markers)
+    def named_like(self, case: Case) -> "Database":
+        """Under the case's names: of markers that one side has cut short, and of sequences, which may be lengths."""
+        names = matching_names(self.genotypes, {*case.frequencies, *(case.kit.markers if case.kit else ())})
         warnings = (*self.warnings, *renaming_warnings("The database", names))
-        return replace(
-            self, genotypes=renamed(self.genotypes, names), codes=renamed(self.codes, names), warnings=warnings
-        )
-
-    def with_alleles_of(self, case: Case) -> "Database":
-        """With each sequence under the case's name for it, which may be its length."""
-        genotypes, codes = dict(self.genotypes), dict(self.codes)
+        genotypes, codes = renamed(self.genotypes, names), renamed(self.codes, names)
         for marker in (marker for marker in case.markers if marker in genotypes):
             if any(is_sequence(allele) for genotype in genotypes[marker] for allele in genotype):
                 name_of = case_naming(case, marker)
@@ -47,7 +41,7 @@ class Database:
                 places = {genotype: index for index, genotype in enumerate(dict.fromkeys(named))}
                 genotypes[marker] = tuple(places)
                 codes[marker] = np.array([*map(places.__getitem__, named), UNTYPED], np.int32)[codes[marker]]
-        return replace(self, genotypes=genotypes, codes=codes)
+        return replace(self, genotypes=genotypes, codes=codes, warnings=warnings)
 
     def profile(self, person: int) -> dict[str, Genotype]:
         """The profile of `names[person]`."""

@@ -60,7 +60,12 @@ def _example(name: str, out: Path | None) -> tuple[Path, dict[Path, bytes], Mapp
     help="Such as 50, or blue=35; may be repeated.  [default: 50]",
 )
 @click.option("--contributors", type=click.IntRange(1, 100), help="In all.  [default: the least that the peaks need]")
-@click.option("--preset", default="casework", show_default=True, metavar="NAME", help="casework or paper.")
+@click.option(
+    "--preset",
+    default="",
+    metavar="NAME",
+    help="adaptive, casework or paper.  [default: casework; adaptive for sequences]",
+)
 @click.option(
     "--example",
     is_flag=False,
@@ -85,7 +90,7 @@ def command(example: str | None, out: Path | None, force: bool, format: str, **c
     from ..readers.casefile.reading import parse_case_text
     from .interview import Interview
 
-    given = {name: value for name, value in choices.items() if value and (name, value) != ("preset", "casework")}
+    given = {name: value for name, value in choices.items() if value}
     if example is not None:
         if given:
             raise click.UsageError("--example writes a finished case: give it only --out.")

@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -11,6 +11,7 @@ import click
 
 from ..analysis.first_guesses import KitGuess, least_contributors, possible_kits
 from ..case import Case, InputError
+from ..case.sequences import is_sequence
 from ..case.settings import OPTION_OF
 from ..case.spelling import is_sex_linked, is_str
 from ..errors import BadCell, listed, shown
@@ -26,6 +27,7 @@ from ..readers.labfiles.labfile import read_lab_file
 from .prompts import ask, ask_file, ask_profiles, choose, match, on_terminal
 
 DEFAULT_THRESHOLD = "50"
+DEFAULT_PRESET = "casework"
 
 _FILTERED = 1.4
 """An export whose lowest peak is this many times the threshold was probably made with a higher one."""
@@ -53,6 +55,7 @@ class Interview:
     notes: dict[str, str] = field(default_factory=dict)
     kit_files: list[LabFile] = field(default_factory=list)
     possible_kits: list[str] = field(default_factory=list)
+    sequenced: bool = False
 
     @property
     def folder(self) -> Path:
@@ -65,7 +68,7 @@ class Interview:
             raise InputError(str(error)) from None
 
     def _draft(self) -> Draft:
-        kits.preset(self.preset)
+        kits.preset(self.preset or DEFAULT_PRESET)
         self._sort_files()
         if self.evidence:
             evidence = read_lab_file(self.evidence)
@@ -77,6 +80,10 @@ class Interview:
         frequencies, population = self._frequencies()
         typed = {marker for name in samples for marker in evidence.samples[name].peaks or ()}
         markers = [marker for marker in population.frequencies if marker in typed and not is_sex_linked(marker)]
+        self.sequenced = evidence.has_sequences or _has_sequences(evidence.samples[samples[0]].peaks or {})
+        # No other preset knows where the stutter of a sequence goes.
+        by_sequence = self.sequenced and _has_sequences(population.frequencies)
+        self.preset = self.preset or ("adaptive" if by_sequence else DEFAULT_PRESET)
         kit = self._kit(evidence, [*markers, *filter(is_str, typed)])
         threshold = self._threshold()
         traces = {
@@ -197,6 +204,7 @@ class Interview:
             )
         else:
             file = ask_file("The table of allele frequencies", "--frequencies", "frequencies", _populations)
+        file = read_lab_file(file.path, by_sequence=True) if file.has_sequences else file
         names = _populations(file)
         name = self.population
         if name is None and names:
@@ -217,6 +225,9 @@ class Interview:
             name = (kits.kit_in_file(source, self.kit) if source else kits.named_kit(self.kit or "")).name
             self.decisions.append(("kit", name))
             return entry | {"name": name} if entry else name
+        if self.sequenced and not source:
+            # The built-in kits are for electrophoresis: one with the same markers has other fragment sizes.
+            return self._guess_kit([])
         markers = list({marker: None for peaks in evidence.peaks.values() for marker in peaks})
         candidates = list(source.kits.values() if source else map(kits.named_kit, kits.kit_names()))
         if source and self.kit_files[1:]:
@@ -273,7 +284,7 @@ class Interview:
         highest = max(
             (height for row in _runs(trial) for peaks in row.values() for height in peaks.values()), default=0
         )
-        if highest >= _SATURATED:
+        if highest >= _SATURATED and not self.sequenced:
             self._doubt("traces", f"A peak of {highest:g} may be off the instrument's scale. If so, set 'saturation'.")
 
     def _shared(self, model: dict[str, Any]) -> list[str]:
@@ -345,6 +356,10 @@ def _runs(case: Case) -> list[dict[str, dict[str, float]]]:
     """The peaks of each run at each marker."""
     traces = case.traces.values()
     return [{m: peaks} for trace in traces for m in case.markers for peaks in trace.observed(m).values()]
+
+
+def _has_sequences(table: Mapping[str, Mapping[str, float]]) -> bool:
+    return any(is_sequence(allele) for row in table.values() for allele in row)
 
 
 def _cuts_a_number(part: str, name: str) -> bool:

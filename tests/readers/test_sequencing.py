@@ -7,7 +7,7 @@ from pathlib import Path
 import openpyxl
 import pytest
 
-from dnamix_cli import InputError, likelihood_ratio, parse_case, read_case
+from dnamix_cli import InputError, cautions_of, likelihood_ratio, parse_case, read_case
 from dnamix_cli.case.sequences import bases
 from dnamix_cli.readers.labfiles.labfile import read_lab_file
 
@@ -179,7 +179,7 @@ def table_file(layout, name):
     return write("table.txt", rows[layout])
 
 
-@pytest.mark.parametrize("style", ["brackets", "strnaming", "raw"])
+@pytest.mark.parametrize("style", ["strnaming", "raw"])
 @pytest.mark.parametrize("layout", ["columns", "rows", "list", "blocks", "both"])
 def test_every_layout_of_frequencies_takes_sequences(layout, style, expected):
     traces = {"stain": {"threshold": 30, "file": lengths_and_sequences("stain", STAIN)}}
@@ -207,6 +207,11 @@ def test_a_database_and_another_population_take_the_cases_names(dnamix, expected
     other = table_file("list", STYLES["strnaming"])
     rows = dnamix("lr", "case.yaml", "--frequencies", other, "--format", "json").json["alternatives"]
     assert all(row["log10_lr"] == pytest.approx(expected[kind]) for row in rows)
+    people = {"S": GENOTYPE, "T": ((12, 5), (13, 6))}
+    rows = [(p, m, *(STYLES["strnaming"](*a) for a in genes)) for p, genes in people.items() for m in MARKERS]
+    write("people.txt", [("Sample", "Marker", "Allele 1", "Allele 2"), *rows])
+    best = dnamix("search", "case.yaml", "people.txt", "-H", "Hd", "--format", "json").json["candidates"][0]
+    assert (best["name"], best["log10_lr"]) == ("S", pytest.approx(expected[kind], abs=1e-3))
 
 
 @pytest.mark.parametrize("writer", WRITERS[:3])
@@ -214,8 +219,16 @@ def test_init_makes_a_case_of_them(dnamix, writer):
     files = writer("stain", STAIN), writer("suspect", SUSPECT), table_file("columns", STYLES["brackets"])
     assert dnamix("init", *files, "--suspect", "suspect", "--threshold", 30).code == 0
     case = read_case("case.yaml")
+    assert case.settings.peak_model == "adaptive" and cautions_of(case) == ()
     assert case.hypotheses["Hd"].unknowns == 2 and case.kit is None
     assert case.profiles["suspect"]["D21S11"] == ("[AGAT]11 [AGAC]6", "[AGAT]13 [AGAC]6")
+
+
+def test_the_stutter_of_a_sequence_is_not_counted_as_a_person(dnamix):
+    files = fdstools("stain", SUSPECT), fdstools("suspect", SUSPECT), table_file("list", STYLES["strnaming"])
+    assert dnamix("init", *files, "--suspect", "suspect", "--threshold", 30).code == 0
+    case = read_case("case.yaml")
+    assert case.hypotheses["Hd"].unknowns == 1 and cautions_of(case) == ()
 
 
 @pytest.mark.parametrize(

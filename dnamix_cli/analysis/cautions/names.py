@@ -4,7 +4,7 @@ import re
 from collections.abc import Collection, Iterator, Mapping
 
 from ...case.alleles import allele_order, shifted
-from ...case.sequences import is_sequence
+from ...case.sequences import is_sequence, possible_products
 from ...model.parameters import fixed_values
 from .subject import Subject, listed
 
@@ -96,6 +96,8 @@ def unmatched_alleles(subject: Subject) -> Iterator[str]:
 def _can_stutter(subject: Subject, marker: str) -> bool:
     """Where the unseen alleles are pooled, a numbered allele also stutters onto a place that the table lacks."""
     names = subject.seen[marker].union(subject.case.frequencies[marker])
+    if subject.case.settings.peak_model == "adaptive" and any(map(possible_products, subject.seen[marker])):
+        return True
     pooled = subject.case.settings.unseen_alleles == "pooled"
     return any(shifted(allele, -1) in names or (pooled and _NUMBERS.fullmatch(allele)) for allele in names)
 
@@ -111,11 +113,13 @@ def no_stutter_possible(subject: Subject) -> Iterator[str]:
         # Beside markers that do stutter, amelogenin and SNPs are as they should be. Repeats have digits in their names.
         markers = [m for m in markers if any(not fields and digits for fields, _, digits in map(_form, seen[m]))]
     if markers:
+        cure = "Name"
+        if case.settings.peak_model != "adaptive":
+            cure = "Use `preset: adaptive`, which follows the repeats of a bracketed name or a sequence. Or name"
         yield (
             f"The model has stutter, but no allele can stutter at {len(markers)} of {len(with_peaks)} markers "
             f"({listed(markers)}): names such as {_example(markers[0], seen)} lead to no allele one repeat away. The "
             "stutter rate says nothing of those markers, and a stutter peak there counts as somebody's allele or as "
-            "drop-in. Use `preset: adaptive`, which follows the repeats of a bracketed name or a sequence. Or name the "
-            "alleles by their repeats (12, or 12_11), or remove the stutter peaks and set back_stutter and "
-            "forward_stutter to false."
+            f"drop-in. {cure} the alleles by their repeats (12, or 12_11), or remove the stutter peaks and set "
+            "back_stutter and forward_stutter to false."
         )

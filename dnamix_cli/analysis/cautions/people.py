@@ -8,6 +8,7 @@ from scipy.special import gammainc
 
 from ...case import Hypothesis, NoResultError
 from ...case.alleles import length
+from ...case.sequences import is_sequence, stutter_products
 from ...inference.fit import Fit, fit
 from ...model.parameters import fixed_values
 from .subject import Peaks, Run, Subject, counted, listed
@@ -28,9 +29,13 @@ NO_SHARE = 0.01
 
 
 def _beyond_artefacts(peaks: Peaks, floor: float) -> set[str]:
-    """The peaks that are too high to come from other peaks. Sequences of one length all count as neighbours."""
+    """The peaks that are too high to come from other peaks. Names such as 12_11 count by their length alone."""
+    slips = {(parent, product.name): product.change for parent in peaks for product in stutter_products(parent, peaks)}
 
     def part(source: str, target: str) -> float:
+        if source != target and is_sequence(source):
+            # A misread base gives a sequence of any kind.
+            return STUTTER.get(slips.get((source, target), 0), NEARBY)
         start, end = length(source), length(target)
         if not start or not end or source == target:
             return 0.0

@@ -102,7 +102,7 @@ def _chosen(by_marker: np.ndarray, refit_above: float) -> list[int]:
 
 def examine_trace(task: Task, runner: Runner) -> dict[str, Any]:
     case, (trace,) = task.case, task.case.traces.values()
-    references = task.references.named_like({*case.frequencies, *(case.kit.markers if case.kit else ())})
+    references = task.references.named_like(case)
     warnings = database_warnings(case, references)
     typed = sum(references.codes[marker] != UNTYPED for marker in case.markers if marker in references.codes)
     matches = {

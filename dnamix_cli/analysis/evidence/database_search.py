@@ -182,7 +182,7 @@ def search(
     case, (hypothesis,) = case.admit(hypothesis or list(case.hypotheses)[:2][-1])
     if not hypothesis.unknowns:
         raise InputError(f"{case.label}: '{hypothesis.name}' has no unknown to search for. Choose another with -H.")
-    database = database.named_like({*case.frequencies, *(case.kit.markers if case.kit else ())})
+    database = database.named_like(case)
     warnings = _data_warnings(case, database)
     fitted = require_usable(fit(case, hypothesis, runner=runner))
     unknowns = contributing_unknowns(fitted) or list(hypothesis.unknown_names)
