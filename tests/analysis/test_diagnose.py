@@ -12,6 +12,7 @@ from dnamix_cli import diagnose, fit, read_case, simulate
 from dnamix_cli.analysis.diagnostics.band import simultaneous_band
 from dnamix_cli.analysis.diagnostics.diagnose import TRANSFORMS
 from dnamix_cli.analysis.diagnostics.predictions import BOX
+from dnamix_cli.case import Kit, KitMarker
 from dnamix_cli.case.calibration import Calibration, MarkerCalibration
 from dnamix_cli.output.writers.casefile import case_yaml
 from tests.helpers import enumeration
@@ -67,7 +68,9 @@ def test_the_band_holds_a_uniform_sample_at_its_level(count):
 
 def calibrated(case):
     markers = dict.fromkeys(case.markers, MarkerCalibration(1.0, 0.03, 0.01, {"10": 0.05, "20": 0.1}))
-    return replace(case, settings=replace(case.settings, calibration=Calibration("", 4.0, 6.0, 40.0, 0.02, markers)))
+    kit = Kit("made-up", dict.fromkeys(markers, KitMarker("blue", 150)))
+    lab = Calibration(kit.name, 4.0, 6.0, 40.0, 0.02, markers)
+    return replace(case, kit=kit, settings=replace(case.settings, calibration=lab))
 
 
 @pytest.mark.parametrize("model", [lambda case: case, calibrated], ids=["paper", "calibrated"])

@@ -241,7 +241,10 @@ def test_traces_with_nothing_in_common_are_computed_apart():
     case = two_stains({"theta": 0}, APART)
     assert independent_traces(case, case.hypotheses["H"]) == [("stain",), ("other",)]
     alone = replace(case.hypotheses["H"], unknowns=1, fixed={})
-    parts = [fit(replace(case, traces={name: trace}), alone).log_likelihood for name, trace in case.traces.items()]
+    parts = [
+        fit(replace(case, traces={name: trace}, hypotheses={}), alone).log_likelihood
+        for name, trace in case.traces.items()
+    ]
     assert fit(case, "H").log_likelihood == pytest.approx(sum(parts), abs=1e-6)
 
 
