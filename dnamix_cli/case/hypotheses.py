@@ -66,15 +66,30 @@ class Hypothesis(Frozen):
     """That of all its people: the name of one of the case's tables. None is the case's own."""
     any_of: Mapping[str, float] = field(default_factory=dict)
     """Other hypotheses of the case by name, with their prior weights. It then has nothing else."""
+    pedigree: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    """By child, the two parents. Each is a profile, an unknown or one of `untyped`. It cannot go with `related`."""
+    untyped: tuple[str, ...] = ()
+    """The people of the pedigree who have no profile and are no contributors."""
 
     @property
     def unknown_names(self) -> tuple[str, ...]:
         return tuple(f"U{number}" for number in range(1, self.unknowns + 1))
 
     @property
+    def in_pedigree(self) -> frozenset[str]:
+        return frozenset(self.pedigree).union(*self.pedigree.values())
+
+    @property
+    def unrelated(self) -> tuple[str, ...]:
+        """The unknowns who are in no family."""
+        related = self.in_pedigree.union(self.related)
+        return tuple(name for name in self.unknown_names if name not in related)
+
+    @property
     def typed_people(self) -> tuple[str, ...]:
         """All whom it names that have a profile."""
-        return (*self.known, *(relation.to for relation in self.related.values()))
+        family = self.in_pedigree.difference(self.known, self.unknown_names, self.untyped) if self.pedigree else ()
+        return (*self.known, *(relation.to for relation in self.related.values()), *sorted(family))
 
     @property
     def people(self) -> tuple[str, ...]:

@@ -5,29 +5,38 @@ that a message has a row for each set of *flags* that can have been raised so fa
 """
 
 import math
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
 from .cliques import Clique
-from .genes import SOURCE, TARGET, WINDOW, Moves, Plan, State, advance
+from .genes import SOURCE, TARGET, WINDOW, Ahead, Moves, Plan, advance, first_states
 from .windows import JointWindows, joint_windows
 
 
 @dataclass(frozen=True)
-class Person:
-    starts: tuple[State, ...] = (State(left=2),)
-    due: Mapping[int, int] = field(default_factory=dict)
-    """By allele, the bits of `State.owed` that are of that allele."""
-    shareless: bool = False
+class Family:
+    """People whose genes are placed together. The default is one unrelated person."""
+
+    starts: tuple[Ahead, ...] = (Ahead(left=((1,), (1,))),)
+    """One for each pattern of inheritance."""
+    owed: tuple[int, ...] = ()
+    """The allele of each debt in `Ahead.owed`."""
+    shareless: tuple[bool, ...] = (False,)
+    """[member]"""
+
+    def due(self, allele: int) -> tuple[int, ...]:
+        """Which of the debts that are left, once the earlier alleles' are paid, are of this one."""
+        return tuple(i for i, owed in enumerate(a for a in self.owed if a >= allele) if owed == allele)
 
 
 @dataclass(frozen=True)
 class Step:
     moves: tuple[Moves, ...]
+    """By family."""
     alleles: tuple[int, ...]
     """The allele in each slot of the window."""
     picks: bool
@@ -41,14 +50,14 @@ class Step:
 
     @cached_property
     def windows(self) -> JointWindows:
-        return joint_windows(tuple(person.windows for person in self.moves), len(self.alleles))
+        return joint_windows(tuple(family.windows for family in self.moves), len(self.alleles))
 
     @property
     def transitions(self) -> float:
-        return math.prod(float(person.ends.shape[1]) for person in self.moves)
+        return math.prod(float(family.ends.shape[1]) for family in self.moves)
 
 
-def schedule(people: Sequence[Person], alleles: int, sites: Sequence[Sequence[int]]) -> list[Step]:
+def schedule(families: Sequence[Family], alleles: int, sites: Sequence[Sequence[int]]) -> list[Step]:
     """Picks the alleles in order, and applies each site's factor as soon as all the alleles that it reads are known."""
     by_last: dict[int, list[int | None]] = {}
     for index in sorted(range(len(sites)), key=lambda site: min(sites[site])):
@@ -60,15 +69,15 @@ def schedule(people: Sequence[Person], alleles: int, sites: Sequence[Sequence[in
     ]
     last_read = {allele: time for time, event in enumerate(events) for allele in event[3]}
     steps = []
-    states = [person.starts for person in people]
+    states = [first_states(family.starts) for family in families]
     held: tuple[int, ...] = ()
     for time, (allele, picks, site, read) in enumerate(events):
         known = (*held, allele) if picks else held
         held = tuple(candidate for candidate in known if last_read[candidate] > time)
         plan = Plan(picks, allele == alleles - 1, tuple(map(known.index, read)), tuple(map(known.index, held)))
         made = [
-            advance(before, plan, person.due.get(allele, 0) if picks else 0, person.shareless)
-            for person, before in zip(people, states, strict=True)
+            advance(before, plan, family.due(allele) if picks and family.owed else (), family.shareless)
+            for family, before in zip(families, states, strict=True)
         ]
         states = [after for _, after in made]
         steps.append(Step(tuple(moves for moves, _ in made), read, picks, site))
@@ -98,10 +107,10 @@ class Raised:
 
 @lru_cache(maxsize=256)
 def _raised(moves: tuple[Moves, ...], slots: int, triggers: tuple[Trigger, ...]) -> Raised:
-    windows = joint_windows(tuple(person.windows for person in moves), slots)
+    windows = joint_windows(tuple(family.windows for family in moves), slots)
     kind: np.ndarray = np.zeros(windows.size, np.min_scalar_type(1 << len(triggers)))
     for bit, trigger in enumerate(triggers):
-        watched = np.zeros((len(moves), slots))
+        watched = np.zeros((windows.people, slots))
         watched[np.ix_(trigger.people, trigger.slots)] = 1
         kind[windows.linear(watched) == 0] += 1 << bit
     raising = np.flatnonzero(kind)

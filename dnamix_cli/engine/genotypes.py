@@ -17,9 +17,11 @@ class Genotypes:
 
     def __init__(self, chain: Chain, person: int, labels: Sequence[int]) -> None:
         picked = [labels[step.alleles[-1]] if step.picks else None for step in chain.steps]
-        path, self.genotypes = remembering([step.moves[person] for step in chain.steps], picked)
+        members = [moves.windows.counts.shape[1] for moves in chain.steps[0].moves]
+        family, member = [(family, member) for family, count in enumerate(members) for member in range(count)][person]
+        path, self.genotypes = remembering([step.moves[family] for step in chain.steps], member, picked)
         steps = [
-            replace(step, moves=(*step.moves[:person], moves, *step.moves[person + 1 :]))
+            replace(step, moves=(*step.moves[:family], moves, *step.moves[family + 1 :]))
             for step, moves in zip(chain.steps, path, strict=True)
         ]
         self._chain = chain.with_steps(steps)

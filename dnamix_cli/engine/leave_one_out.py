@@ -14,8 +14,9 @@ from .messages import backward, forward, leave_one_out
 
 @cache
 def _standing(states: int) -> Moves:
-    """One more member of a chain, who stays in one of so many states. A message then has a copy for each."""
-    return Moves(np.tile(np.arange(states), (3, 1)), (states,) * 3, Windows(np.zeros((states, 0)), np.zeros(states)))
+    """A family of nobody, which stays in one of so many states. A message then has a copy for each."""
+    nobody = Windows(np.zeros((states, 0, 0)), np.zeros(states), np.zeros(states))
+    return Moves(np.tile(np.arange(states), (3, 1)), (states,) * 3, nobody)
 
 
 class LeaveOneOut:

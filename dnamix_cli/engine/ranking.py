@@ -22,7 +22,7 @@ def _search(
     chain: Chain, factors: Sequence[np.ndarray], bounds: Sequence[np.ndarray], named: Sequence[bool], width: int
 ) -> tuple[np.ndarray, np.ndarray, float, int]:
     """The counts and log weights that survive, the highest bound dropped, and the most transitions in a step."""
-    people = len(chain.steps[0].moves)
+    people = chain.steps[0].windows.people
     counts = np.zeros((1, people, len(named)), np.int8)  # [beginning, person, allele]
     nodes = np.arange(len(chain.start))
     beginning, weight = np.zeros_like(nodes), chain.start

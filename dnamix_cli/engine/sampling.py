@@ -10,7 +10,7 @@ def sample_counts(propagation: Propagation, samples: int, generator: np.random.G
     steps = propagation.chain.steps
     ending = np.exp(propagation.log_ending().ravel())
     nodes = generator.choice(len(ending), size=samples, p=ending / ending.sum())
-    counts = np.zeros((samples, len(steps[0].moves), sum(step.picks for step in steps)), np.int8)
+    counts = np.zeros((samples, steps[0].windows.people, sum(step.picks for step in steps)), np.int8)
     for stage in propagation.rewind():
         distinct, group = np.unique(nodes, return_inverse=True)
         which, sources, windows, chance = propagation.arriving(stage, distinct)

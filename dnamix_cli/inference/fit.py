@@ -11,6 +11,7 @@ import numpy as np
 from ..case import Case, Hypothesis
 from ..case.alleles import allele_order
 from ..execution.runner import Runner
+from ..model.genetics.inheritance import kindred
 from ..model.genetics.positions import model_warnings
 from ..model.heights import peak_model
 from ..model.heights.readings import Kind
@@ -153,7 +154,7 @@ def case_warnings(case: Case) -> tuple[str, ...]:
 
 
 def independent_traces(case: Case, hypothesis: Hypothesis) -> list[tuple[str, ...]]:
-    """Groups of traces with no estimated parameter, and nobody of unknown genotype, in common."""
+    """Groups of traces with no estimated parameter, and nobody of unknown genotype nor their family, in common."""
     markers, settings = case.markers, case.settings
     untyped = [p for p in hypothesis.people if p not in hypothesis.known or set(markers) - set(case.profiles[p])]
     links = []
@@ -164,7 +165,10 @@ def independent_traces(case: Case, hypothesis: Hypothesis) -> list[tuple[str, ..
         shared = {("parameter", name) for name in settings.shared if name == "phi" or getattr(fixed, name) is None}
         scales = {("parameter", name) for name in settings.shared if name in ("rho", "eta", "mu", "sigma")}
         links.append({("trace", trace)} | people | urn | shared | scales)
-    groups = [tuple(trace for trace in case.traces if ("trace", trace) in group) for group in connected(links)]
+    summed = {node for link in links for node in link}
+    families = {tuple(kin) for marker in markers for kin in kindred(case, hypothesis, marker)}
+    links += [summed & {("person", hypothesis.people[person]) for person in kin} for kin in families]
+    groups = [tuple(trace for trace in case.traces if ("trace", trace) in group) for group in connected(links) if group]
     return sorted(groups, key=lambda group: list(case.traces).index(group[0]))
 
 

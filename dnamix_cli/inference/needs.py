@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from ..case import Case, Hypothesis, TooLargeError
 from ..engine.propagation import Keep
 from ..execution.runner import Runner
+from ..model.genetics.inheritance import family_moves
 from ..model.network import Network
 from ..model.parameters import fixed_values
 
@@ -13,6 +14,9 @@ MOST_UNKNOWNS = 30
 
 TABLE_BYTES = 60_000_000
 """The shared tables and a thinned tree, where the network is large enough to fill them."""
+
+MOVE_BYTES = 250
+"""For each move of a family: its ends, its windows, and the tables that are made from them."""
 
 # Nominal seconds for each step, window and transition of a forward pass.
 STEP_SECONDS, WINDOW_SECONDS, TRANSITION_SECONDS = 50e-6, 22e-9, 1.1e-9
@@ -44,7 +48,8 @@ def needs(network: Network) -> Needs:
     readings = [max(sum(len(cell.readings) for cell in cells) for cells in block.cells) for block in network.blocks]
     windows = sum(cost.windows * count for cost, count in zip(costs, readings, strict=True))
     seconds = STEP_SECONDS * sum(cost.steps for cost in costs) + WINDOW_SECONDS * windows
-    tables = min(TABLE_BYTES, 100 * transitions)
+    kinds = {moves for block in network.blocks for step in block.steps for moves in step.moves}
+    tables = max(min(TABLE_BYTES, 100 * transitions), MOVE_BYTES * sum(moves.ends.shape[1] for moves in kinds))
     memory = {keep: tables + max((cost.memory[keep] for cost in costs), default=0) for keep in Keep}
     return Needs(
         _describe(network.hypothesis), windows, transitions, seconds + TRANSITION_SECONDS * transitions, memory
@@ -60,3 +65,11 @@ def refuse_hopeless(case: Case, hypothesis: Hypothesis, runner: Runner) -> None:
         if (unknowns := hypothesis.unknowns - absent) > MOST_UNKNOWNS:
             states = 10.0 if case.settings.forward_stutter else 6.0 if case.settings.back_stutter else 3.0
             runner.require(8 * states**unknowns, _describe(hypothesis))
+    settings = case.settings
+    held = 0 if settings.peak_model == "adaptive" else settings.back_stutter + settings.forward_stutter
+    try:
+        moves = family_moves(case, hypothesis, held)
+    except TooLargeError as error:
+        raise TooLargeError(f"{_describe(hypothesis)} is too large: {error}") from None
+    if moves:
+        runner.require(MOVE_BYTES * moves, f"the family of {_describe(hypothesis)}")

@@ -8,6 +8,7 @@ from functools import cached_property, partial
 import numpy as np
 
 from ..case import Case, Hypothesis
+from ..case.families import kinds_of_unknown
 from ..engine.chain import Chain
 from ..engine.propagation import Keep, LogFactors, Propagation
 from ..execution.resident import Resident
@@ -78,9 +79,10 @@ class Problem(Resident):
     def classes(self) -> list[list[int]]:
         """The people, with unknowns together where nothing in the hypothesis tells them apart."""
         fixed = [fixed_values(self.case, self.hypothesis, trace).phi for trace in self.traces]
+        kinds = kinds_of_unknown(self.hypothesis)
         classes: dict[object, list[int]] = {}
         for person, name in enumerate(self.hypothesis.people):
-            alike = self.hypothesis.related.get(name), tuple(shares.get(name) for shares in fixed)
+            alike = kinds.get(name), tuple(shares.get(name) for shares in fixed)
             classes.setdefault(name if name in self.hypothesis.known else alike, []).append(person)
         return list(classes.values())
 

@@ -10,6 +10,7 @@ import numpy as np
 from ..case import Case, Hypothesis, InputError, Trace
 from ..engine.chain import Chain, Step, Trigger, schedule
 from ..engine.cost import Cost, cost
+from .genetics.inheritance import kindred
 from .genetics.positions import Place, Positions, Route, positions
 from .genetics.urn import Urn
 from .heights import peak_model
@@ -38,7 +39,7 @@ class Block:
     positions: Positions
     traces: tuple[int, ...]
     people: tuple[int, ...]
-    """Those whose genotypes are summed over, as indices into `Hypothesis.people`."""
+    """Those whose genotypes are summed over, as indices into `Hypothesis.people`, in the order of the chain."""
     urn: Urn
     steps: Sequence[Step]
     cells: Sequence[Sequence[Cell]]
@@ -155,9 +156,11 @@ class Network:
         links = [{("trace", t), *(("person", p) for p in untyped if self.present[t, p])} for t in observed]
         if self._everyone:
             links += [{("person", person)} for person in untyped]
+        summed = {node for link in links for node in link if node[0] == "person"}
+        links += [summed & {("person", p) for p in kin} for kin in kindred(self.case, self.hypothesis, where.marker)]
         if self.case.settings.theta_at(where.marker) > 0:
             # With theta, each unknown's genes change the urn for the others.
-            links.append({node for link in links for node in link if node[0] == "person"})
+            links.append(summed)
         blocks = []
         for group in sorted(sorted(group) for group in connected(links) if group):
             people = tuple(index for kind, index in group if kind == "person")
@@ -171,9 +174,10 @@ class Network:
         people: tuple[int, ...],
         counts: np.ndarray,
     ) -> Block:
-        relations = [self.hypothesis.related.get(self.people[person]) for person in people]
-        urn = Urn(self.case, where, relations, [not any(self.present[t, p] for t in observed) for p in people])
-        steps = schedule(urn.people, len(where.alleles), [tuple(place.sources) for place in where.places])
+        shareless = [not any(self.present[t, p] for t in observed) for p in people]
+        urn = Urn(self.case, self.hypothesis, where, [self.people[p] for p in people], shareless)
+        people = tuple(map(self.people.index, urn.members))
+        steps = schedule(urn.families, len(where.alleles), [tuple(place.sources) for place in where.places])
         runs = {
             trace: [self._readings(where, trace, *run) for run in peaks.items()] for trace, peaks in observed.items()
         }

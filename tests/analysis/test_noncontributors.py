@@ -9,7 +9,7 @@ from scipy.stats import binom
 from dnamix_cli import Fixed, Hypothesis, InputError, Runner, likelihood_ratio, noncontributors
 from dnamix_cli.analysis.evidence.propositions import as_known, with_profile
 from dnamix_cli.analysis.evidence.tail import Scores, tail_bounds
-from tests.helpers import enumeration
+from tests.helpers import enumeration, pedigrees
 from tests.helpers.generated import random_case
 from tests.helpers.mixtures import mixture, saved, with_hypotheses
 
@@ -49,7 +49,7 @@ def test_the_tail_and_the_draws_agree_with_enumerating_every_person(seed, relati
         urn = tuple(a for p in case.typed_people if relative or p != "S" for a in case.profiles[p][marker][:2])
         chances = {}
         for copied, weight in (((), ibd[0]), (own[:1], ibd[1] / 2), (own[1:], ibd[1] / 2), (own, ibd[2])):
-            for genes, chance in enumeration.draws(2 - len(copied), urn, q, case.settings.theta_at(marker)):
+            for genes, chance in pedigrees.draws(2 - len(copied), urn, q, case.settings.theta_at(marker)):
                 genotype = tuple(sorted((*copied, *genes), key=enumeration.numeric_order))
                 chances[genotype] = chances.get(genotype, 0) + weight * chance
         cases = [with_profile(case, "S", {marker: genotype}) for genotype in chances]

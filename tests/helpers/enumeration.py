@@ -7,11 +7,12 @@ This is the slow, obvious implementation that the engine is held to, so it share
 import math
 from collections import Counter, defaultdict
 from functools import cache, lru_cache
-from itertools import combinations, product
 from typing import NamedTuple
 
 import numpy as np
 from scipy import integrate, special
+
+from tests.helpers import pedigrees
 
 POOL, SILENT = "D", "silent"
 UNDERFLOW = 1e-280
@@ -85,49 +86,6 @@ def frequencies(case, marker, seen, pooled):
     if settings.silent_frequency:
         result[SILENT] = settings.silent_frequency
     return dict(sorted(result.items(), key=lambda item: numeric_order(item[0])))
-
-
-# Genotypes
-
-
-def draws(count, urn, q, theta):
-    """Each sequence of `count` genes from the urn, with its probability."""
-    if count == 0:
-        yield (), 1.0
-        return
-    for allele in q:
-        first = ((1 - theta) * q[allele] + theta * urn.count(allele)) / (1 - theta + theta * len(urn))
-        if first > 0:
-            for rest, probability in draws(count - 1, (*urn, allele), q, theta):
-                yield (allele, *rest), first * probability
-
-
-def combinations_of_genotypes(kinships, urn, q, theta):
-    """The prior of the untyped people's genotypes. Each has a kinship: (the relative's two genes, (k0, k1, k2))."""
-
-    @cache
-    def one_person(kinship, urn):
-        genes, ibd = kinship
-        outcomes = defaultdict(float)
-        for copies in (n for n in range(3) if ibd[n] > 0):
-            choices = list(combinations(genes, copies))
-            for copied, (drawn, probability) in product(choices, draws(2 - copies, urn, q, theta)):
-                # Only the genes that were drawn go into the urn, and without coancestry the urn does not matter.
-                after = tuple(sorted(urn + drawn)) if theta else urn
-                outcomes[tuple(sorted(copied + drawn)), after] += ibd[copies] / len(choices) * probability
-        return outcomes
-
-    states = {((), urn): 1.0}
-    for kinship in kinships:
-        following = defaultdict(float)
-        for (genotypes, before), so_far in states.items():
-            for (genotype, after), probability in one_person(kinship, before).items():
-                following[(*genotypes, genotype), after] += so_far * probability
-        states = following
-    prior = defaultdict(float)
-    for (genotypes, _), probability in states.items():
-        prior[genotypes] += probability
-    return prior
 
 
 # Peak heights
@@ -208,13 +166,18 @@ class Table:
     def list_genotypes(self):
         known = {person: genes for person in self.hypothesis.known if (genes := self.typed_genes(person))}
         untyped = [person for person in self.hypothesis.people if person not in known]
-        kinships = []
-        for person in untyped:
-            relation = self.hypothesis.related.get(person)
-            genes = self.typed_genes(relation.to)[:2] if relation else ()
-            kinships.append((genes, relation.ibd if genes else (1, 0, 0)))
-        urn = tuple(gene for person in self.case.typed_people for gene in self.typed_genes(person)[:2])
-        prior = combinations_of_genotypes(kinships, urn, self.q, self.case.settings.theta_at(self.marker))
+        case, marker = self.case, self.marker
+        typed = {p: genes[:2] for p in case.typed_people if (genes := case.profiles[p].get(marker))}
+        own = frequencies(case, marker, self.seen, pooled=False)
+        if self.pooled:
+            # A typed allele that the table lacks has the rare frequency, and takes no part in the scaling.
+            lacking = set(own) - set(case.frequencies[marker]) - self.seen - {SILENT}
+            scale = 1 - math.fsum(own[a] for a in lacking) / (1 - case.settings.silent_frequency)
+            own = {a: q / scale for a, q in own.items()}
+        theta = case.settings.theta_at(marker)
+        prior = pedigrees.prior(
+            self.hypothesis, untyped, typed, own, self.q, lambda a: a if a in self.q else POOL, theta
+        )
         self.log_prior = np.log(list(prior.values()))
         # genes[person] has the axes (combination, gene).
         self.genes = {person: np.tile(genes, (len(prior), 1)) for person, genes in known.items()}

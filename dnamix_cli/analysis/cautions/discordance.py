@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 from ...case import Case, Exclusion, NoResultError
+from ...case.families import forbidding
 from ...inference.fit import Fit, fit, fit_all
 from ..evidence.propositions import as_known
 from .subject import Subject, listed
@@ -45,6 +46,8 @@ def _suspected(subject: Subject, loser: Fit, winner: Fit, people: list[str]) -> 
     for person in people:
         for unknown in pinned.unknown_names:
             placed = as_known(pinned, unknown, person)
+            if any(forbidding(placed, case.profiles, marker) for marker in case.markers):
+                continue
             tried = fit(case.stating(placed), placed, presence_only=winner.presence_only, runner=subject.runner)
             scores = _log10_lrs(tried, winner)
             worst = min(scores, key=scores.__getitem__)

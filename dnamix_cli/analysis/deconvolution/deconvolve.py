@@ -10,6 +10,7 @@ import numpy as np
 
 from ...case import Case, Genotype, Hypothesis, InputError
 from ...case.alleles import POOL, SILENT, allele_order
+from ...case.families import kinds_of_unknown
 from ...engine.combinations import best_combinations
 from ...engine.genotypes import Genotypes
 from ...engine.propagation import Keep
@@ -198,13 +199,13 @@ def _memory(fitted: Fitted) -> float:
 
 
 def _warnings(fit: Fit, joint: Mapping[str, Sequence[Ranked]], top: int) -> list[str]:
-    hypothesis, found = fit.hypothesis, []
+    hypothesis, kinds, found = fit.hypothesis, kinds_of_unknown(fit.hypothesis), []
     alike: dict[tuple, list[str]] = {}
     for name, shares in zip(hypothesis.people, fit.values[:, share_columns(hypothesis)].T, strict=True):
         if name not in hypothesis.known and not shares.any():
             found.append(f"{hypothesis.name}: {name} has no share in any trace, so no peak tells of their genotypes.")
         elif name not in hypothesis.known:
-            alike.setdefault((hypothesis.related.get(name), *shares.round(3)), []).append(name)
+            alike.setdefault((kinds[name], *shares.round(3)), []).append(name)
     found += [
         f"{hypothesis.name}: {', '.join(names)} have equal shares, so the peaks do not say which of them has which "
         "genotype. Read their joint genotypes, marker by marker, rather than one person's profile."

@@ -10,7 +10,7 @@ import numpy as np
 
 from ...case import Case, Genotype, Hypothesis, InputError, Replicate
 from ...case.alleles import SILENT, allele_order
-from ...engine.chain import Step, schedule
+from ...engine.chain import schedule
 from ...engine.propagation import Keep
 from ...engine.sampling import sample_counts
 from ...execution.runner import Runner
@@ -77,17 +77,8 @@ def _given(factors: Factors, block: Block, given: Selection) -> Block:
     ]
     if any(cell.readings for step in cells for cell in step):
         return replace(block, cells=cells)
-    steps = schedule(block.urn.people, len(block.positions.alleles), [])
+    steps = schedule(block.urn.families, len(block.positions.alleles), [])
     return replace(block, steps=steps, cells=[[] for _ in steps], triggers=[() for _ in steps])
-
-
-def _windows_of(step: Step, counts: np.ndarray) -> np.ndarray:
-    """[sample]: a window with these counts, [sample, person, allele]. Any will do for a person who has no share."""
-    index = np.zeros(len(counts), np.intp)
-    for person, windows in enumerate(step.windows.people):
-        same = (counts[:, person].take(step.alleles, axis=1)[:, None] == windows.counts).all(axis=2)
-        index = index * len(windows.counts) + same.argmax(axis=1)
-    return index
 
 
 def _simulate_marker(
@@ -103,7 +94,7 @@ def _simulate_marker(
         counts = sample_counts(propagation, samples, generator)
         for index, person in enumerate(block.people):
             found.genotypes[network.people[person]] = [tuple(names.repeat(row)) for row in counts[:, index, ordered]]
-        windows = [_windows_of(step, counts) for step in block.steps]
+        windows = [step.windows.find(counts.take(step.alleles, axis=2)) for step in block.steps]
         kept = {
             (cell.trace, reading.replicate, cell.place.name): trace.observed(marker)[reading.replicate].get(
                 cell.place.name, 0.0

@@ -9,6 +9,7 @@ import numpy as np
 
 from ...case import Case, Genotype, Hypothesis, InputError
 from ...case.database import UNTYPED, Database
+from ...case.families import as_pedigree, forbidding
 from ...execution.runner import Runner
 from ...inference.fit import Fit, case_warnings, fit
 from ...model.genetics.positions import positions
@@ -53,7 +54,11 @@ class Search:
 
 
 def _unused_name(case: Case, hypothesis: Hypothesis, name: str) -> str:
-    while name in case.profiles or name in (*hypothesis.unknown_names, f"U{hypothesis.unknowns + 1}"):
+    while name in case.profiles or name in (
+        *hypothesis.untyped,
+        *hypothesis.unknown_names,
+        f"U{hypothesis.unknowns + 1}",
+    ):
         name += " (database)"
     return name
 
@@ -159,6 +164,8 @@ def _refit(case: Case, fitted: Fit, database: Database, index: int, typed: str |
     hypothesis, profile = fitted.hypothesis, database.profile(index)
     person = typed or _unused_name(case, hypothesis, database.names[index])
     numerators = [as_known(hypothesis, unknown, person) for unknown in distinct_unknowns(case, hypothesis)]
+    profiles = case.profiles if typed else {**case.profiles, person: profile}
+    numerators = [h for h in numerators if not any(forbidding(h, profiles, marker) for marker in case.markers)]
     if typed:
         return Refit(case, numerators, fitted)
     unchanged = is_bystander(case, hypothesis, person, [profile])
@@ -188,6 +195,11 @@ def search(
     unknowns = contributing_unknowns(fitted) or list(hypothesis.unknown_names)
     if absent := [name for name in hypothesis.unknown_names if name not in contributing_unknowns(fitted)]:
         warnings.append(f"No candidate can be told from another as {', '.join(absent)}, whose share is 0.")
+    if family := [name for name in unknowns if name in as_pedigree(hypothesis, name).in_pedigree]:
+        warnings.append(
+            f"As {', '.join(family)}, a candidate takes that place in the family, and gets an LR of 0 if its typed "
+            "people forbid the candidate's genotypes. Otherwise the LR leaves out what the profiles say about kinship."
+        )
     scores = score_database(case, fitted, database, unknowns, runner=runner)
     typed, eligible = _typed_already(case, database), np.ones(len(database), bool)
     for person in sorted(set(typed.values())):
@@ -208,7 +220,8 @@ def search(
         for index, place, count in zip(order, places, typed_at, strict=False)
     ]
     tasks = [_refit(case, fitted, database, index, typed.get(index)) for index in order[:refit]]
-    for rank, result in enumerate(refit_all(tasks, hypothesis, runner, copy)):
+    ranks = [rank for rank, task in enumerate(tasks) if task.numerators]
+    for rank, result in zip(ranks, refit_all([tasks[rank] for rank in ranks], hypothesis, runner, copy), strict=True):
         if isinstance(result, str):
             warnings.append(f"{candidates[rank].name} keeps the ranking LR, because the refit failed: {result}")
         else:

@@ -10,8 +10,9 @@ import numpy as np
 
 from ...case import RELATIONSHIPS, Case, Genotype, Hypothesis, InputError, Relation
 from ...case.alleles import SILENT, allele_order
+from ...case.families import typed_ties
 from ...case.markers import LINKED_MARKERS
-from ...errors import suggestion
+from ...errors import listed, suggestion
 from ...execution.runner import Runner
 from ...inference.fit import fit
 from ..cautions import Caution
@@ -80,7 +81,8 @@ def _population(case: Case, person: str, relation: Relation | None, marker: str)
         return {(): 1.0}
     typed = case if relation and relation.to == person else untyped(case, person)
     found: dict[Genotype, float] = {}
-    for pair, log_prior in log_genotype_prior(typed, marker, relation).items():
+    drawn = Hypothesis("drawn", unknowns=1, related={"U1": relation} if relation else {})
+    for pair, log_prior in log_genotype_prior(typed, marker, drawn).items():
         genes = sorted((allele for allele in pair if allele != SILENT), key=allele_order)
         genotype = (genes[0], genes[-1]) if genes else ()
         found[genotype] = found.get(genotype, 0.0) + math.exp(log_prior)
@@ -109,6 +111,15 @@ def _relation(case: Case, person: str, kind: str | None, to: str | None) -> Rela
     return Relation(to or person, RELATIONSHIPS[kind], kind)
 
 
+def _refuse_kin(case: Case, hypothesis: Hypothesis, person: str) -> None:
+    if kin := sorted({other for group in typed_ties(hypothesis) if person in group for other in group} - {person}):
+        raise InputError(
+            f"{case.label}: hypotheses.{hypothesis.name}.pedigree makes {person} a blood relative of {listed(kin)}, so "
+            f"other people cannot take {person}'s place: their genotypes would not fit the family. For this check, "
+            f"take {person}, or the typed relatives, out of the pedigree."
+        )
+
+
 def noncontributors(
     case: Case,
     hp: Hypothesis | str | None = None,
@@ -131,6 +142,8 @@ def noncontributors(
     runner = runner or Runner()
     person = person_of_interest(case, hp, hd, person)
     relation = _relation(case, person, relative, to)
+    for hypothesis in (hp, hd):
+        _refuse_kin(case, hypothesis, person)
     observed = likelihood_ratio(case, hp, hd, runner=runner)
     require_usable(observed.hd)
     numerator, warnings = observed.hp, list(observed.warnings)

@@ -19,7 +19,7 @@ from ..cautions import Caution, cautions_of
 from ..plan import START_SECONDS, plan
 from .integrated import LN10, Integral, Integration, integrate
 from .lr import require_converged
-from .propositions import placements, unrelated_unknowns
+from .propositions import placements
 
 MAX_HOURS = 1.0
 LEAST_SECONDS = 0.02
@@ -105,7 +105,7 @@ def _refuse_too_large(
     """By `plan`, for one subset of each size. Nothing is fitted, and the subsets are only counted."""
     seconds, fits = 0.0, 0
     for part in parts:
-        for size in range(min(len(people), len(unrelated_unknowns(part))) + 1):
+        for size in range(min(len(people), len(part.unrelated)) + 1):
             ways = placements(case, part, people[:size])
             needs = plan(case, next(ways), runner=runner)
             if not needs.fits:
@@ -194,7 +194,7 @@ def persons(
     runner, people = runner or Runner(), sorted(names(people))
     case, (whole,) = case.admit(hypothesis or list(case.hypotheses)[:2][-1], composite=True)
     case, parts = _with_persons(case, whole, people), list(case.parts(whole))
-    if not (room := max(len(unrelated_unknowns(part)) for part in parts)):
+    if not (room := max(len(part.unrelated) for part in parts)):
         raise InputError(
             f"{case.label}: '{whole.name}' has no unrelated unknown whose place a person could take. "
             "Choose another with -H."

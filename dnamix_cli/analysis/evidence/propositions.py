@@ -1,9 +1,10 @@
 """Hypotheses made from the case's own: with somebody named, with a relative, or with another number of people."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from ...case import RELATIONSHIPS, Case, Hypothesis, InputError, Profile, Relation
+from ...case.families import as_pedigree, placed, renamed, with_untyped
 from ...errors import suggestion
 from ...inference.problem import Problem
 
@@ -35,29 +36,27 @@ def with_profile(case: Case, person: str, profile: Profile) -> Case:
     return case.derived(profiles={**case.profiles, person: profile}, typed=typed)
 
 
-def _renamed(hypothesis: Hypothesis, names: Mapping[str, str]) -> Hypothesis:
-    """Carries the relations and the fixed shares over to new names."""
-    fixed = {
-        trace: replace(given, phi={names.get(person, person): share for person, share in given.phi.items()})
-        for trace, given in hypothesis.fixed.items()
-    }
-    return replace(hypothesis, fixed=fixed, related={names.get(u, u): r for u, r in hypothesis.related.items()})
-
-
 def as_known(hypothesis: Hypothesis, unknown: str, person: str) -> Hypothesis:
-    """`person` takes the place of `unknown`, with any share that is fixed for it."""
+    """`person` takes the place of `unknown`, with any share that is fixed for it, and any place in a family of several.
+
+    Somebody who is in the pedigree already keeps their own place, and the unknown stays there as an untyped person.
+    """
+    hypothesis = as_pedigree(hypothesis, unknown)
+    if {person, unknown} <= hypothesis.in_pedigree:
+        hypothesis, relative = with_untyped(hypothesis, f"relative {unknown}")
+        hypothesis = replace(hypothesis, pedigree=renamed(hypothesis, {unknown: relative}).pedigree)
     others = [name for name in hypothesis.unknown_names if name != unknown]
     related = {name: relation for name, relation in hypothesis.related.items() if name != unknown}
     names = {unknown: person, **dict(zip(others, hypothesis.unknown_names, strict=False))}
-    renamed = _renamed(replace(hypothesis, related=related), names)
-    return replace(renamed, name=f"{person} as {unknown}", known=(*hypothesis.known, person), unknowns=len(others))
+    named = renamed(replace(hypothesis, related=related), names)
+    return replace(named, name=f"{person} as {unknown}", known=(*hypothesis.known, person), unknowns=len(others))
 
 
 def as_unknown(hypothesis: Hypothesis, person: str) -> Hypothesis:
-    """A last, unrelated unknown takes the place of `person`."""
+    """A last unknown takes the place of `person`, in the pedigree too."""
     known = tuple(name for name in hypothesis.known if name != person)
     grown = replace(hypothesis, known=known, unknowns=hypothesis.unknowns + 1)
-    return _renamed(grown, {person: grown.unknown_names[-1]})
+    return renamed(grown, {person: grown.unknown_names[-1]})
 
 
 def distinct_unknowns(case: Case, hypothesis: Hypothesis) -> list[str]:
@@ -66,37 +65,38 @@ def distinct_unknowns(case: Case, hypothesis: Hypothesis) -> list[str]:
     return [name for name in firsts if name not in hypothesis.known]
 
 
-def unrelated_unknowns(hypothesis: Hypothesis) -> list[str]:
-    """Those whose place anybody could take."""
-    return [name for name in hypothesis.unknown_names if name not in hypothesis.related]
-
-
 def placements(case: Case, hypothesis: Hypothesis, people: Sequence[str]) -> Iterator[Hypothesis]:
     """Each distinct way in which `people` can take the places of unrelated unknowns. None, if those are too few."""
     if not people:
         yield hypothesis
         return
-    places = unrelated_unknowns(hypothesis)
+    places = hypothesis.unrelated
     for unknown in (name for name in distinct_unknowns(case, hypothesis) if name in places):
-        for placed in placements(case, as_known(hypothesis, unknown, people[0]), people[1:]):
-            yield replace(placed, name=f"{hypothesis.name} with {', '.join(people)}")
+        for way in placements(case, as_known(hypothesis, unknown, people[0]), people[1:]):
+            yield replace(way, name=f"{hypothesis.name} with {', '.join(people)}")
 
 
 def with_relative(case: Case, hypothesis: Hypothesis, person: str, kind: str) -> list[Hypothesis]:
     """Each distinct way in which one of the unrelated unknowns can be `person`'s relative."""
     if kind not in RELATIONSHIPS:
         raise InputError(f"there is no relationship '{kind}'. {suggestion(kind, RELATIONSHIPS)}")
-    unrelated = [name for name in distinct_unknowns(case, hypothesis) if name in unrelated_unknowns(hypothesis)]
+    unrelated = [name for name in distinct_unknowns(case, hypothesis) if name in hypothesis.unrelated]
     if not unrelated:
         raise InputError(
             f"{case.label}: '{hypothesis.name}' has no unrelated unknown who could be a {kind} of {person}. "
             "Choose with --hd a hypothesis that has one."
         )
-    relation = Relation(person, RELATIONSHIPS[kind], kind)
-    return [
-        replace(hypothesis, name=f"{hypothesis.name} with a {kind}", related={**hypothesis.related, name: relation})
-        for name in unrelated
-    ]
+    if hypothesis.pedigree:
+        ways = [way for name in unrelated for way in placed(hypothesis, name, kind, person)]
+    else:
+        relation = Relation(person, RELATIONSHIPS[kind], kind)
+        ways = [replace(hypothesis, related={**hypothesis.related, name: relation}) for name in unrelated]
+    if not ways:
+        raise InputError(
+            f"{case.label}: hypotheses.{hypothesis.name}.pedigree has both parents of {person} already, so no other "
+            "unknown can be one. Leave out --relative parent."
+        )
+    return [replace(way, name=f"{hypothesis.name} with a {kind}") for way in ways]
 
 
 def with_free_shares(hypothesis: Hypothesis) -> Hypothesis:
@@ -111,8 +111,8 @@ def with_free_shares(hypothesis: Hypothesis) -> Hypothesis:
 def with_number(hypothesis: Hypothesis, people: int) -> Hypothesis | None:
     """With unrelated unknowns added or taken away. None if the others are too many, or some trace would be empty."""
     unknowns, free = people - len(hypothesis.known), with_free_shares(hypothesis)
-    if unknowns < len(hypothesis.related) or any(len(given.phi) == people for given in free.fixed.values()):
+    related = [name for name in hypothesis.unknown_names if name not in hypothesis.unrelated]
+    if unknowns < len(related) or any(len(given.phi) == people for given in free.fixed.values()):
         return None
-    relations = [hypothesis.related[name] for name in hypothesis.unknown_names if name in hypothesis.related]
     resized = replace(free, unknowns=unknowns)
-    return replace(resized, related=dict(zip(resized.unknown_names, relations, strict=False)))
+    return renamed(resized, dict(zip(related, resized.unknown_names, strict=False)))

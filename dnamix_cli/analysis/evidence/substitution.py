@@ -4,8 +4,9 @@ The urn's draws are exchangeable, so typing a person is the same as learning an 
 
     P(E | the person is typed as g) = P(E) * P(U = g | E) / P(U = g)
 
-where the unknown U has the person's shares, which are 0 for somebody who is no contributor. One pass then gives every
-genotype. The few that no unknown can stand for get a pass of their own, as in `fit`.
+where the unknown U has the person's shares, which are 0 for somebody who is no contributor, and the person's place in a
+pedigree. One pass then gives every genotype. The few that no unknown can stand for get a pass of their own, as in
+`fit`.
 """
 
 import math
@@ -15,8 +16,9 @@ from functools import partial
 
 import numpy as np
 
-from ...case import Case, Genotype, Hypothesis, Profile, Relation
+from ...case import Case, Genotype, Hypothesis, Profile
 from ...case.alleles import POOL
+from ...case.families import forbidding, typed_ties
 from ...engine.chain import Chain, schedule
 from ...engine.genotypes import Genotypes
 from ...engine.propagation import Keep
@@ -49,11 +51,11 @@ def _by_pair(where: Positions, genotypes: Genotypes, logs: np.ndarray) -> dict[P
     return dict(zip(pairs, logs.tolist(), strict=True))
 
 
-def log_genotype_prior(case: Case, marker: str, relation: Relation | None = None) -> dict[Pair, float]:
-    """The genotypes that one more person can have, given the typed people."""
+def log_genotype_prior(case: Case, marker: str, hypothesis: Hypothesis) -> dict[Pair, float]:
+    """The genotypes that the hypothesis's last unknown can have, given the typed people."""
     where = _positions(case, marker)
-    urn = Urn(case, where, [relation], [True])
-    steps = schedule(urn.people, len(where.alleles), [])
+    urn = Urn(case, hypothesis, where, hypothesis.unknown_names[-1:], [True])
+    steps = schedule(urn.families, len(where.alleles), [])
     genotypes = Genotypes(Chain(steps, urn.log_start()), 0, range(len(where.alleles)))
     logs = genotypes.log_posterior(lambda time: urn.log_prior(steps[time]), tails=True)
     return {pair: value for pair, value in _by_pair(where, genotypes, logs).items() if value > -math.inf}
@@ -72,7 +74,7 @@ def in_place_of(case: Case, fitted: Fit, unknown: str, person: str) -> Hypothesi
 
 
 def is_relative(hypothesis: Hypothesis, person: str) -> bool:
-    return any(relation.to == person for relation in hypothesis.related.values())
+    return person in hypothesis.in_pedigree or any(relation.to == person for relation in hypothesis.related.values())
 
 
 def new_alleles(where: Positions, genotype: Genotype) -> frozenset[str]:
@@ -94,6 +96,8 @@ def _log_likelihood(factors: Factors) -> float:
 
 def _alone(case: Case, pinned: Hypothesis, person: str, marker: str, genotype: Genotype) -> float:
     case = with_profile(case, person, {marker: genotype} if genotype else {})
+    if forbidding(pinned, case.profiles, marker):
+        return -math.inf
     return _log_likelihood(Factors(Network(case, pinned, markers=[marker]), pinned_values(case, pinned)))
 
 
@@ -113,7 +117,7 @@ def _table(
         fixed = {t: replace(f, phi={**f.phi, person: f.phi[stand_in]}) for t, f in hypothesis.fixed.items()}
         hypothesis = replace(hypothesis, known=pinned.known, fixed=fixed)
     factors = Factors(Network(case, hypothesis, everyone=True, markers=[marker]), pinned_values(case, hypothesis))
-    total, prior = _log_likelihood(factors), log_genotype_prior(case, marker)
+    total, prior = _log_likelihood(factors), log_genotype_prior(case, marker, hypothesis)
     if total == -math.inf:
         return dict.fromkeys(prior, total)
     index = hypothesis.people.index(stand_in)
@@ -137,15 +141,20 @@ def log_likelihoods(
     case = untyped(case, person).derived(settings=settings)
     where, contributes, related = _positions(case, marker), person in pinned.known, is_relative(pinned, person)
     matters = contributes or related or settings.theta_at(marker) > 0
+    # Descent among typed people is weighed with their own alleles, which no unknown's pooled genotype can stand for.
+    weighed = POOL in where.alleles and bool(typed_ties(pinned)) and (related or settings.theta_at(marker) > 0)
+    carried = {allele for name in case.typed_people if weighed for allele in case.profiles[name].get(marker, ())}
+    by_table = not weighed and (person in pinned.in_pedigree or not related)
     groups: dict[tuple[frozenset[str], Genotype], dict[Pair, list[int]]] = {}
     for index, genotype in enumerate(genotypes):
         new = new_alleles(where, genotype)
-        genes = tuple(allele if allele in new else where.alleles[where.index(allele)] for allele in genotype)
+        own = new | carried | {a for a in genotype if weighed and genotype.count(a) > 1}
+        genes = tuple(allele if allele in own else where.alleles[where.index(allele)] for allele in genotype)
         group = groups.setdefault((new, genes[2:] if contributes else ()), {})
         group.setdefault(tuple(sorted(genes[:2])) if matters else (), []).append(index)
     result = np.empty(len(genotypes))
     for (new, third), group in groups.items():
-        table = {} if related or len(group) < FEW else _table(case, pinned, person, marker, new, third)
+        table = _table(case, pinned, person, marker, new, third) if by_table and len(group) >= FEW else {}
         for pair, same in group.items():
             result[same] = table[pair] if pair in table else _alone(case, pinned, person, marker, genotypes[same[0]])
     return result

@@ -13,6 +13,7 @@ from ..problems import Key, Problems
 from ..settings import OPTION_OF
 from ..spelling import read_marker
 from .any_of import checked_any_of
+from .families import checked_pedigree
 from .populations import population_rule
 from .values import (
     BALANCE,
@@ -83,6 +84,10 @@ def _relatives(case: "Case", key: Key, given: Hypothesis, hypothesis: Hypothesis
                 raise BadCell(f"{shown(unknown)} is not one of its unknowns ({own}). Name one, or raise 'unknowns'.")
             check_people(case, (*key, "related", unknown, "to"), [str(instance(relation, Relation).to)], problems)
             related[unknown] = _relation(relation)
+    for person, count in Counter(relation.to for relation in related.values() if relation.kind == "parent").items():
+        if count > 2:
+            problems.fail((*key, "related"), f"{shown(person)} has {count} parents. Make at most two unknowns parents.")
+            return hypothesis
     return replace(hypothesis, related=related)
 
 
@@ -110,7 +115,7 @@ def _parameters(case: "Case", key: Key, given: Hypothesis, hypothesis: Hypothesi
     return replace(hypothesis, fixed=fixed)
 
 
-RULES = (_contributors, _relatives, _parameters, population_rule)
+RULES = (_contributors, _relatives, checked_pedigree, _parameters, population_rule)
 """Each copies some fields of the hypothesis that was given, in standard form. A new field needs a rule here."""
 
 

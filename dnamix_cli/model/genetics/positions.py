@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from ...case import Case
 from ...case.alleles import POOL, SILENT, allele_order, shifted, stutter_order
+from ...case.families import assumptions, differing_ties
 from ...case.markers import LINKED_MARKERS
 from ..stutter import products
 
@@ -124,11 +125,14 @@ def model_warnings(case: Case) -> list[str]:
             f"Frequencies raised to the minimum, {settings.minimum_frequency:.4g}, before their markers were rescaled "
             f"to sum to 1: {raised}."
         )
-    related = [name for name, hypothesis in case.hypotheses.items() if hypothesis.related]
+    related = [name for name, hypothesis in case.hypotheses.items() if hypothesis.related or hypothesis.pedigree]
     for first, second in LINKED_MARKERS:
         if related and first in markers and second in markers:
             warnings.append(
                 f"{first} and {second} are linked, but are treated as independent. That is not exact for the "
                 f"relatives in {', '.join(related)}: consider excluding one of the two markers."
             )
+    if related:
+        singles = [hypothesis for hypothesis in case.hypotheses.values() if not hypothesis.any_of]
+        warnings += [*(text for hypothesis in singles for text in assumptions(hypothesis)), *differing_ties(singles)]
     return warnings

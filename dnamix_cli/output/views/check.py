@@ -24,7 +24,9 @@ def _summary(case: Case) -> list[Table | str]:
         for name, h in case.hypotheses.items()
         if not h.any_of
     ]
-    described = [(name, contributors_text(h)) for name, h in case.hypotheses.items() if h.any_of or h.population]
+    described = [
+        (name, contributors_text(h)) for name, h in case.hypotheses.items() if h.any_of or h.population or h.pedigree
+    ]
     return [
         Table("Traces", ("trace", "replicates", "markers", "peaks", "exclusions"), traces),
         Table("Hypotheses", ("hypothesis", "known", "unknowns", "related"), hypotheses),

@@ -8,6 +8,7 @@ from ...analysis.evidence.lr import LikelihoodRatio
 from ...case import Case, Hypothesis
 from ...inference.fit import Fit, with_parts
 from ..view import Cell, Table, View, cell_text
+from .kinship import pedigree_clauses
 
 
 def contributors_text(hypothesis: Hypothesis) -> str:
@@ -19,7 +20,12 @@ def contributors_text(hypothesis: Hypothesis) -> str:
         if relation := hypothesis.related.get(name):
             name += f" ({relation.kind or 'relative'} of {relation.to})"
         names.append(name)
-    return " + ".join(names) + f", all of the population {hypothesis.population}" * bool(hypothesis.population)
+    family = "; ".join(pedigree_clauses(hypothesis))
+    return (
+        " + ".join(names)
+        + f" ({family})" * bool(family)
+        + f", all of the population {hypothesis.population}" * bool(hypothesis.population)
+    )
 
 
 def lr_text(log10_lr: float) -> str:

@@ -99,7 +99,14 @@ def _hypothesis(hypothesis: Hypothesis) -> dict[str, Any]:
         for trace, values in hypothesis.fixed.items()
     }
     return _given(
-        {"known": list(hypothesis.known), "unknowns": hypothesis.unknowns, "related": related, "fixed": fixed}
+        {
+            "known": list(hypothesis.known),
+            "unknowns": hypothesis.unknowns,
+            "related": related,
+            "pedigree": {child: list(parents) for child, parents in hypothesis.pedigree.items()},
+            "untyped": list(hypothesis.untyped),
+            "fixed": fixed,
+        }
     )
 
 

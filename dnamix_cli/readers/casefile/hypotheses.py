@@ -16,4 +16,5 @@ def build_hypothesis(name: str, entry: HypothesisEntry, problems: Problems) -> H
         else:
             related[unknown] = Relation(given.to, tuple(given.ibd or ()), given.kind)
     fixed = {trace: Fixed(**vars(values)) for trace, values in entry.fixed.items()}
-    return Hypothesis(name, tuple(entry.known), entry.unknowns, related, fixed, entry.population, entry.any_of)
+    family = {child: tuple(parents) for child, parents in entry.pedigree.items()}, tuple(entry.untyped)
+    return Hypothesis(name, tuple(entry.known), entry.unknowns, related, fixed, entry.population, entry.any_of, *family)

@@ -121,7 +121,7 @@ def _assemble(entry: CaseFile, name: str, data: CaseData) -> Case:
     kit = data.kit(entry)
     named = set(entry.typed)
     for hypothesis in entry.hypotheses.values():
-        named.update(hypothesis.known, (relation.to for relation in hypothesis.related.values()))
+        named.update(hypothesis.named_people())
     people = data.profiles(entry, named)
     samples = {}
     for trace, given in entry.traces.items():

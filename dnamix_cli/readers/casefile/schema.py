@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Discriminator, Field, PlainValidator, Tag, WithJsonSchema
 
-from ...case.hypotheses import RELATIONSHIPS
+from ...case.hypotheses import RELATIONSHIPS, UNKNOWN_NAME
 from ...case.rules import values
 from ...case.rules.values import Bounds, one_of
 from ...case.settings import PEAK_MODELS, SHAREABLE, UNSEEN_ALLELES
@@ -266,6 +266,14 @@ class HypothesisEntry(Section):
     fixed: dict[str, FixedEntry] = _about("By trace. The other parameters are estimated.", {})
     population: Name | None = _about("Of all its people: another table of the frequency file, or of `populations`.")
     any_of: dict[str, Weight] = _about("Other hypotheses, with their prior weights. It then has no other key.", {})
+    pedigree: dict[str, Names] = _about("child: [parent, parent], of profiles, unknowns and `untyped`.", {})
+    untyped: Names = _about("The people of the pedigree who have no profile and are no contributors.", [])
+
+    def named_people(self) -> list[str]:
+        """All whom it takes to have a profile."""
+        family = (name for child, parents in self.pedigree.items() for name in (child, *parents))
+        typed = (name for name in family if name not in self.untyped and not UNKNOWN_NAME.fullmatch(name))
+        return [*self.known, *(relation.to for relation in self.related.values()), *typed]
 
 
 FrequencyTable = Annotated[

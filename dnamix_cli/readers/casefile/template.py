@@ -111,7 +111,7 @@ class Template:
     def _named(self) -> list[str]:
         people = list(self.entry.typed)
         for hypothesis in self.entry.hypotheses.values():
-            people += [*hypothesis.known, *(relation.to for relation in hypothesis.related.values())]
+            people += hypothesis.named_people()
         return list(dict.fromkeys(people))
 
     def with_sample(self, trace: str, sample: Mapping[str, str]) -> dict[str, Any]:

@@ -13,7 +13,7 @@ S = TypeVar("S", bound=Section)
 _ENTRY_SECTIONS = ("profiles", "traces", "hypotheses")
 _MAY_BE_EMPTY = {
     *("name", "kit", "profiles", "model", "typed", "known", "related", "fixed", "exclude", "shared"),
-    *("saturation", "rare_frequency"),
+    *("saturation", "rare_frequency", "pedigree", "untyped"),
 }
 _EXPECTED = {"dict_type": "a mapping, such as {key: value}", "list_type": "a list, such as [a, b]"}
 
