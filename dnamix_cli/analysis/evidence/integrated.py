@@ -160,6 +160,8 @@ def _outside(fit: Fit, priors: Priors) -> list[str]:
 
 def integrate(fit: Fit, settings: Integration, stream: int, runner: Runner) -> Integral:
     """The hypotheses of one LR need different `stream`s, for their errors to be independent."""
+    if fit.case.settings.peak_model == "adaptive":
+        raise NoResultError("the integrated LR cannot be had under `preset: adaptive`. Use --method maximum.")
     if fit.parts:
         return Integral.any_of([(prior, integrate(part, settings, stream, runner)) for prior, part in fit.singles])
     if fit.impossible_markers:
