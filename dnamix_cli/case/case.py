@@ -49,9 +49,9 @@ class Case(Frozen):
     """What reading or building it dropped or changed."""
     sources: Mapping[str, str] = field(default_factory=dict, compare=False)
     """The SHA-256 of each file that it was read from, by absolute path, the case file first."""
-    population: str = field(default="", compare=False)
+    population: str = ""
     """The name of the table `frequencies`, where it has one."""
-    sample_size: Mapping[str, float] = field(default_factory=dict, compare=False)
+    sample_size: Mapping[str, float] = field(default_factory=dict)
     """By marker, where it is known: N, the people from whom `frequencies` were counted."""
     populations: Mapping[str, Population] = field(default_factory=dict)
     """Further tables, by the name that a hypothesis gives as its `population`."""

@@ -13,10 +13,16 @@ from .yaml_text import yaml_comment, yaml_text
 
 def case_document(case: Case) -> dict[str, Any]:
     """Plain dicts, lists, text and numbers, from which `parse_case` builds an equal case."""
+    case = case.under(Hypothesis(""))
     markers = case.markers
     document = {
         "name": case.name,
         "frequencies": _table(case.frequencies),
+        "population": _given({"name": case.population or None, "sample_size": _numbers(case.sample_size)}),
+        "populations": {
+            name: _given({"frequencies": _table(table.frequencies), "sample_size": _numbers(table.sample_size)})
+            for name, table in case.populations.items()
+        },
         "kit": case.kit and _kit(case.kit),
         "profiles": {name: {m: list(g) for m, g in profile.items()} for name, profile in case.profiles.items()},
         "traces": {name: _trace(trace, markers) for name, trace in case.traces.items()},
@@ -90,6 +96,8 @@ def _model(case: Case, markers: Collection[str]) -> dict[str, Any]:
 
 
 def _hypothesis(hypothesis: Hypothesis) -> dict[str, Any]:
+    if hypothesis.any_of:
+        return {"any_of": _numbers(hypothesis.any_of)}
     related = {
         unknown: {"to": relation.to} | ({"as": relation.kind} if relation.kind else {"ibd": list(relation.ibd)})
         for unknown, relation in hypothesis.related.items()
@@ -106,6 +114,7 @@ def _hypothesis(hypothesis: Hypothesis) -> dict[str, Any]:
             "pedigree": {child: list(parents) for child, parents in hypothesis.pedigree.items()},
             "untyped": list(hypothesis.untyped),
             "fixed": fixed,
+            "population": hypothesis.population,
         }
     )
 
