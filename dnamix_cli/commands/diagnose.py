@@ -36,8 +36,7 @@ def compute(
     """
     from ..analysis.cautions import cautions_of
     from ..analysis.diagnostics.diagnose import Diagnosis, diagnose
-    from ..analysis.evidence.lr import require_usable
-    from ..inference.fit import fit_all
+    from ..inference.fit import fit_all, require_usable
     from ..output.emit import document
     from ..output.provenance import provenance
     from ..output.views.diagnostics import diagnose_view

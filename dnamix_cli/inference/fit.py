@@ -10,6 +10,7 @@ import numpy as np
 
 from ..case import Case, Hypothesis
 from ..case.alleles import allele_order
+from ..errors import NoResultError
 from ..execution.runner import Runner
 from ..model.genetics.inheritance import kindred
 from ..model.genetics.positions import model_warnings
@@ -396,3 +397,20 @@ def joined(case: Case, hypothesis: Hypothesis, parts: dict[str, Fit]) -> Fit:
         presence_only=fits[0].presence_only,
         parts=parts,
     )
+
+
+def require_converged(fit: Fit) -> None:
+    for failed in (part for _, part in fit.singles if not part.converged):
+        raise NoResultError(
+            f"the fit of '{failed.hypothesis.name}' did not converge. `dnamix fit` shows where it stopped; "
+            "fix the parameters that the data do not determine, or use fewer unknowns."
+        )
+
+
+def require_usable(fit: Fit) -> Fit:
+    """For whatever needs a posterior or an estimate."""
+    fit.case.require_single(fit.hypothesis)
+    if fit.impossible_markers:
+        raise NoResultError(" ".join(fit.own_warnings) + " Add an unknown contributor, or allow drop-in or stutter.")
+    require_converged(fit)
+    return fit

@@ -5,13 +5,12 @@ from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from typing import TypeVar
 
-from ..analysis.evidence.lr import require_usable
 from ..case import Case, Hypothesis, InputError
 from ..execution.runner import Runner
 from ..model.factors import Factors
 from ..model.network import Block, Network
 from ..model.parameters import Values
-from .fit import Fit, fit
+from .fit import Fit, fit, require_usable
 from .needs import TABLE_BYTES, needs
 
 R = TypeVar("R")

@@ -14,7 +14,7 @@ from ...case import Case, Hypothesis
 from ...case.alleles import POOL
 from ...case.database import UNTYPED, Database
 from ...execution.runner import Runner
-from ...inference.fit import Fit, case_warnings, fit
+from ...inference.fit import Fit, case_warnings, fit, require_usable
 from ...model.genetics.positions import positions
 from ..cautions import Caution
 from ..evidence.contributors import contributors
@@ -31,7 +31,7 @@ from ..evidence.database_search import (
     _unused_name as unused_name,
 )
 from ..evidence.database_search import contributing_unknowns
-from ..evidence.lr import LikelihoodRatio, require_usable
+from ..evidence.lr import LikelihoodRatio
 from ..evidence.propositions import as_known
 from ..evidence.refit import refit_all
 from ..evidence.substitution import log10_ratios, log_likelihoods

@@ -9,11 +9,11 @@ from ...case.rules.populations import standard_populations
 from ...case.rules.values import WEIGHT
 from ...errors import BadCell, listed, shown, suggestion
 from ...execution.runner import Runner
-from ...inference.fit import Fit, fit_all, joined
+from ...inference.fit import Fit, fit_all, joined, require_converged
 from ...model.genetics.positions import model_warnings, rare_frequency
 from ..cautions import Caution
 from .integrated import Integral, IntegratedRatio, Integration, integrate, integrated_ratio
-from .lr import LikelihoodRatio, chosen_pair, ratio, require_converged
+from .lr import LikelihoodRatio, chosen_pair, ratio
 from .propositions import person_of_interest, with_relative
 
 OWN_POPULATION = "case"

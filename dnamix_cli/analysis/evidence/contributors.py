@@ -8,9 +8,9 @@ from typing import Literal
 
 from ...case import Case, Hypothesis, InputError, NoResultError, Settings, TooLargeError
 from ...execution.runner import Runner
-from ...inference.fit import Fit, case_warnings, fit_all
+from ...inference.fit import Fit, case_warnings, fit_all, require_converged
 from ..cautions import Caution, cautions_of
-from .lr import chosen_pair, ratio, require_converged
+from .lr import chosen_pair, ratio
 from .propositions import with_free_shares, with_number
 
 OPTIONS = ("back_stutter", "forward_stutter", "degradation")

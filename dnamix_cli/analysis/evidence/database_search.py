@@ -11,11 +11,11 @@ from ...case import Case, Genotype, Hypothesis, InputError
 from ...case.database import UNTYPED, Database
 from ...case.families import as_pedigree, forbidding
 from ...execution.runner import Runner
-from ...inference.fit import Fit, case_warnings, fit
+from ...inference.fit import Fit, case_warnings, fit, require_usable
 from ...model.genetics.positions import positions
 from ...model.parameters import share_columns
 from ..cautions import Caution, cautions_of
-from .lr import LikelihoodRatio, require_usable
+from .lr import LikelihoodRatio
 from .propositions import as_known, distinct_unknowns, with_profile
 from .refit import Refit, refit_all
 from .substitution import TABLE_BYTES, is_bystander, log10_ratios, log_likelihoods, new_alleles

@@ -6,7 +6,7 @@ from typing import Self
 
 from ...case import Case, Hypothesis, InputError, NoResultError
 from ...execution.runner import Runner
-from ...inference.fit import Fit, fit_all
+from ...inference.fit import Fit, fit_all, require_converged
 from ..cautions import Caution, cautions_of
 
 
@@ -82,20 +82,3 @@ def likelihood_ratio(
     for fit in (result.hp, result.hd):
         require_converged(fit)
     return result.checked(runner)
-
-
-def require_converged(fit: Fit) -> None:
-    for failed in (part for _, part in fit.singles if not part.converged):
-        raise NoResultError(
-            f"the fit of '{failed.hypothesis.name}' did not converge. `dnamix fit` shows where it stopped; "
-            "fix the parameters that the data do not determine, or use fewer unknowns."
-        )
-
-
-def require_usable(fit: Fit) -> Fit:
-    """For whatever needs a posterior or an estimate."""
-    fit.case.require_single(fit.hypothesis)
-    if fit.impossible_markers:
-        raise NoResultError(" ".join(fit.own_warnings) + " Add an unknown contributor, or allow drop-in or stutter.")
-    require_converged(fit)
-    return fit

@@ -14,9 +14,9 @@ from ...case.families import typed_ties
 from ...case.markers import LINKED_MARKERS
 from ...errors import listed, suggestion
 from ...execution.runner import Runner
-from ...inference.fit import fit
+from ...inference.fit import fit, require_usable
 from ..cautions import Caution
-from .lr import LikelihoodRatio, chosen_pair, likelihood_ratio, require_usable
+from .lr import LikelihoodRatio, chosen_pair, likelihood_ratio
 from .propositions import person_of_interest, with_profile
 from .refit import Refit, refit_all
 from .substitution import TABLE_BYTES, is_bystander, log10_ratios, log_genotype_prior, log_likelihoods, untyped

@@ -13,12 +13,11 @@ from ...case.rules.hypotheses import check_people
 from ...case.rules.values import names
 from ...errors import listed
 from ...execution.runner import Runner
-from ...inference.fit import Fit, case_warnings, fit_all, joined
+from ...inference.fit import Fit, case_warnings, fit_all, joined, require_converged
 from ...inference.weights import weighed
 from ..cautions import Caution, cautions_of
 from ..plan import START_SECONDS, plan
 from .integrated import LN10, Integral, Integration, integrate
-from .lr import require_converged
 from .propositions import placements
 
 MAX_HOURS = 1.0

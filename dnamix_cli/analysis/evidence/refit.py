@@ -8,9 +8,9 @@ from typing import TypeVar
 from ...case import Case, Hypothesis, NoResultError, TooLargeError
 from ...engine.propagation import Keep
 from ...execution.runner import Runner
-from ...inference.fit import Fit, fit
+from ...inference.fit import Fit, fit, require_converged
 from ...inference.problem import Problem
-from .lr import LikelihoodRatio, ratio, require_converged
+from .lr import LikelihoodRatio, ratio
 
 R = TypeVar("R")
 

@@ -8,10 +8,10 @@ from ...case import Case, Hypothesis, NoResultError, Profile, TooLargeError
 from ...case.alleles import POOL, allele_order
 from ...case.mixtures import Mixture
 from ...execution.runner import Runner
-from ...inference.fit import Fit, fit
+from ...inference.fit import Fit, fit, require_converged, require_usable
 from ...model.genetics.positions import allele_frequencies, model_warnings, seen_alleles
 from ..cautions import cautions_of
-from ..evidence.lr import ratio, require_converged, require_usable
+from ..evidence.lr import ratio
 from .model_check import diagnosed
 from .people import Person, simulated_people, simulated_relatives
 
