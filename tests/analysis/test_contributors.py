@@ -4,7 +4,7 @@ from dataclasses import replace
 import pytest
 
 from dnamix_cli import Fixed, Hypothesis, InputError, NoResultError, Relation, contributors, likelihood_ratio
-from dnamix_cli.analysis.evidence.propositions import with_number
+from dnamix_cli.analysis.propositions import with_number
 from tests.helpers.mixtures import mixture, saved, with_hypotheses
 
 

@@ -21,7 +21,7 @@ from dnamix_cli import (
     simulate,
 )
 from dnamix_cli.analysis.evidence import substitution
-from dnamix_cli.analysis.evidence.propositions import as_known, with_number, with_profile, with_relative
+from dnamix_cli.analysis.propositions import as_known, with_number, with_profile, with_relative
 from dnamix_cli.case.families import forbidding
 from tests.helpers import enumeration, pedigrees
 from tests.helpers.exact import close

@@ -7,8 +7,8 @@ import pytest
 from scipy.stats import binom
 
 from dnamix_cli import Fixed, Hypothesis, InputError, Runner, likelihood_ratio, noncontributors
-from dnamix_cli.analysis.evidence.propositions import as_known, with_profile
 from dnamix_cli.analysis.evidence.tail import Scores, tail_bounds
+from dnamix_cli.analysis.propositions import as_known, with_profile
 from tests.helpers import enumeration, pedigrees
 from tests.helpers.generated import random_case
 from tests.helpers.mixtures import mixture, saved, with_hypotheses

@@ -9,7 +9,7 @@ import pytest
 from dnamix_cli import Hypothesis, InputError, Runner, fit, likelihood_ratio, search
 from dnamix_cli.analysis.evidence import substitution
 from dnamix_cli.analysis.evidence.database_search import score_database
-from dnamix_cli.analysis.evidence.propositions import as_known, with_profile
+from dnamix_cli.analysis.propositions import as_known, with_profile
 from tests.helpers import enumeration
 from tests.helpers.generated import random_case
 from tests.helpers.mixtures import database_of, mixture, random_profile, saved, with_hypotheses

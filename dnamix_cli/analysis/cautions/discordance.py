@@ -7,7 +7,7 @@ from dataclasses import replace
 from ...case import Case, Exclusion, NoResultError
 from ...case.families import forbidding
 from ...inference.fit import Fit, fit, fit_all
-from ..evidence.propositions import as_known
+from ..propositions import as_known
 from .subject import Subject, listed
 
 UNSUPPORTED, INCLUDED = 1.0, 3.0

@@ -32,9 +32,9 @@ from ..evidence.database_search import (
 )
 from ..evidence.database_search import contributing_unknowns
 from ..evidence.lr import LikelihoodRatio
-from ..evidence.propositions import as_known
 from ..evidence.refit import refit_all
 from ..evidence.substitution import log10_ratios, log_likelihoods
+from ..propositions import as_known
 
 UNKNOWNS = "Hd"
 BUT_FOR_ONE = 4.0

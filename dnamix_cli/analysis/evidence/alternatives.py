@@ -12,9 +12,9 @@ from ...execution.runner import Runner
 from ...inference.fit import Fit, fit_all, joined, require_converged
 from ...model.genetics.positions import model_warnings, rare_frequency
 from ..cautions import Caution
+from ..propositions import person_of_interest, with_relative
 from .integrated import Integral, IntegratedRatio, Integration, integrate, integrated_ratio
 from .lr import LikelihoodRatio, chosen_pair, ratio
-from .propositions import person_of_interest, with_relative
 
 OWN_POPULATION = "case"
 UNRELATED = "unrelated"

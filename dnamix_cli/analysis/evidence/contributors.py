@@ -10,8 +10,8 @@ from ...case import Case, Hypothesis, InputError, NoResultError, Settings, TooLa
 from ...execution.runner import Runner
 from ...inference.fit import Fit, case_warnings, fit_all, require_converged
 from ..cautions import Caution, cautions_of
+from ..propositions import with_free_shares, with_number
 from .lr import chosen_pair, ratio
-from .propositions import with_free_shares, with_number
 
 OPTIONS = ("back_stutter", "forward_stutter", "degradation")
 USUAL_MOST = 5

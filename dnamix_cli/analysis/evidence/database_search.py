@@ -15,8 +15,8 @@ from ...inference.fit import Fit, case_warnings, fit, require_usable
 from ...model.genetics.positions import positions
 from ...model.parameters import share_columns
 from ..cautions import Caution, cautions_of
+from ..propositions import as_known, distinct_unknowns, with_profile
 from .lr import LikelihoodRatio
-from .propositions import as_known, distinct_unknowns, with_profile
 from .refit import Refit, refit_all
 from .substitution import TABLE_BYTES, is_bystander, log10_ratios, log_likelihoods, new_alleles
 

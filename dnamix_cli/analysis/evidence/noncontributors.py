@@ -16,8 +16,8 @@ from ...errors import listed, suggestion
 from ...execution.runner import Runner
 from ...inference.fit import fit, require_usable
 from ..cautions import Caution
+from ..propositions import person_of_interest, with_profile
 from .lr import LikelihoodRatio, chosen_pair, likelihood_ratio
-from .propositions import person_of_interest, with_profile
 from .refit import Refit, refit_all
 from .substitution import TABLE_BYTES, is_bystander, log10_ratios, log_genotype_prior, log_likelihoods, untyped
 from .tail import TIE, Scores, log10_mean, tail_bounds, tail_curve

@@ -17,8 +17,8 @@ from ...inference.fit import Fit, case_warnings, fit_all, joined, require_conver
 from ...inference.weights import weighed
 from ..cautions import Caution, cautions_of
 from ..plan import START_SECONDS, plan
+from ..propositions import placements
 from .integrated import LN10, Integral, Integration, integrate
-from .propositions import placements
 
 MAX_HOURS = 1.0
 LEAST_SECONDS = 0.02

@@ -30,7 +30,7 @@ from ...model.genetics.positions import Positions, positions, rare_frequency
 from ...model.genetics.urn import Urn
 from ...model.network import Network
 from ...model.parameters import pinned_values, without
-from .propositions import as_known, as_unknown, with_profile
+from ..propositions import as_known, as_unknown, with_profile
 
 FEW = 5
 """Fewer genotypes than this are quicker one by one than from a table."""

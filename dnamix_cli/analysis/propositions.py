@@ -3,10 +3,10 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from ...case import RELATIONSHIPS, Case, Hypothesis, InputError, Profile, Relation
-from ...case.families import as_pedigree, placed, renamed, with_untyped
-from ...errors import suggestion
-from ...inference.problem import Problem
+from ..case import RELATIONSHIPS, Case, Hypothesis, InputError, Profile, Relation
+from ..case.families import as_pedigree, placed, renamed, with_untyped
+from ..errors import suggestion
+from ..inference.problem import Problem
 
 
 def person_of_interest(case: Case, hp: Hypothesis, hd: Hypothesis, person: str | None = None) -> str:
