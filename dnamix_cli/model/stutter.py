@@ -9,6 +9,8 @@ from ..case.alleles import length, shifted
 
 DOUBLE = 0.06
 """Double back stutter is this times the square of the back ratio, beyond the stutter of the stutter peak itself."""
+SHADE = 0.3
+"""A peak under this part of another that is one base away is in its shade."""
 RUN_RATIO, RUN_REPEATS = 0.057, 11
 """A run of so many four-base repeats has this back ratio, which grows with the square of the run."""
 BY_UNIT = {1: 0.3, 2: 1.0, 3: 1.15, 4: 1.0, 5: 0.4, 6: 0.2}
@@ -70,6 +72,8 @@ class Product(NamedTuple):
     forward: float = 0.0
     double: float = 0.0
     half: float = 0.0
+    shade: float = 0.0
+    """No stutter, but the height under which a peak is in the parent's shade."""
 
 
 def run_ratio(run: float, unit: int = 4) -> float:
@@ -86,10 +90,11 @@ def back_ratio(marker: str, allele: str) -> float:
     return min(typical.ratio * (whole / typical.repeats) ** typical.power * typical.by_extra_bases[extra % 4], MOST)
 
 
-def _two_bases_down(allele: str) -> str | None:
+def _bases_away(marker: str, allele: str, bases: int) -> str:
     if "_" in allele or not (size := length(allele)):
-        return None
-    whole, extra = divmod(4 * size[0] + size[1] - 2, 4)
+        return ""
+    unit = 5 if marker.startswith("Penta") else 3 if marker == "D22S1045" else 4
+    whole, extra = divmod(unit * size[0] + size[1] + bases, unit)
     return f"{whole}.{extra}".removesuffix(".0")
 
 
@@ -109,6 +114,7 @@ def products(marker: str, parent: str, names: Collection[str]) -> tuple[Product,
         Product(shifted(parent, -1) or "", back=back),
         Product(shifted(parent, 1) or "", forward=typical.forward * back),
         Product(shifted(parent, -2) or "", double=DOUBLE * back**2),
-        Product(_two_bases_down(parent) or "", half=typical.half),
+        Product(_bases_away(marker, parent, -2), half=typical.half),
+        *(Product(_bases_away(marker, parent, bases), shade=SHADE) for bases in (-1, 1)),
     )
     return tuple(product for product in found if product.name in names and any(product[1:]))

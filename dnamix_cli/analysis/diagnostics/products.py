@@ -9,7 +9,7 @@ from scipy.special import logsumexp
 
 from ...engine.leave_one_out import LeaveOneOut
 from ...model.factors import Factors
-from ...model.heights.adaptive import Adaptive, Stutter
+from ...model.heights.adaptive import Adaptive, Rates, Stutter
 from ...model.heights.prediction import Heights
 from ...model.heights.readings import Kind, Reading
 from ...model.network import Block, Cell
@@ -39,7 +39,7 @@ class Products:
     ) -> None:
         self._factors, self._block, self._time, self._cell = factors, block, time, cell
         self._reading, self._heights = reading, heights
-        self._rates: dict[str, tuple[float, float]] = {}
+        self._rates: dict[str, Rates] = {}
         model = factors.network.models[cell.trace]
         if isinstance(model, Adaptive) and reading in cell.readings:
             self._model, self._top = model, max(heights.top, 1.5 * reading.level)

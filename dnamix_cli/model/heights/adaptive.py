@@ -4,7 +4,8 @@
     S = the sum over the parents of ratio * observed height
     mean = A + S        variance = allele_variance A + sigma^2 A^2 + stutter_variance S + stutter_sigma^2 S^2
 
-S is the same for every genotype, so a factor reads the counts of one allele alone. A stray signal is as in `disturbed`.
+S is the same for every genotype, so a factor reads the counts of one allele alone. A stray signal is as in `disturbed`,
+and `hiding` has the peaks that an export lacks although they reach the threshold.
 """
 
 from collections.abc import Mapping, Sequence
@@ -31,14 +32,20 @@ from ..parameters import (
     effect_columns,
 )
 from ..stutter import products
+from . import hiding
 from .disturbed import NOTHING, Disturbed, Moments, slopes
 from .expectations import TAIL, Expectations
 from .interface import REFERENCE_SIZE, SIZE_UNIT, Derivatives, Source
 from .penalty import Penalty
 from .readings import Kind, Reading
 
-FILTER = 2.0
-"""A stutter filter is taken to remove a peak under this many times the stutter that is expected there."""
+
+class Rates(NamedTuple):
+    """What a peak is expected to give another place, as parts of its height."""
+
+    down: float = 0.0
+    up: float = 0.0
+    shade: float = 0.0
 
 
 class Stutter(NamedTuple):
@@ -48,16 +55,18 @@ class Stutter(NamedTuple):
     up: Any = 0.0
     unsure: Any = 0.0
     """The part of both that comes from a parent whose height is not known."""
+    shade: Any = 0.0
+    """The height under which a peak here may not be resolved from its neighbour."""
 
-    def plus(self, rates: tuple[float, float], height: Any, unsure: Any) -> "Stutter":
-        down, up = rates[0] * height, rates[1] * height
-        return Stutter(self.down + down, self.up + up, self.unsure + (down + up) * unsure)
+    def plus(self, rates: Rates, height: Any, unsure: Any) -> "Stutter":
+        down, up, shade = (rate * height for rate in rates)
+        return Stutter(self.down + down, self.up + up, self.unsure + (down + up) * unsure, self.shade + shade)
 
 
 class Adaptive(Disturbed):
     def __init__(self, case: Case, trace: Trace) -> None:
         super().__init__(case, trace)
-        self.expected = Expectations(trace, case.calibration_of(trace))
+        self.expected = Expectations(trace, case.calibration_of(trace), filtered=not case.settings.back_stutter)
         self.least_contribution = self.expected.least_contribution
         self._effects = effect_columns(case)
 
@@ -72,12 +81,14 @@ class Adaptive(Disturbed):
     def effect_column(self, marker: str) -> int:
         return self._effects[marker]
 
-    def products(self, where: Positions, parent: str) -> dict[str, tuple[float, float]]:
-        """The places to which a peak stutters, with its expected ratios downwards and upwards."""
-        found: dict[str, tuple[float, float]] = {}
+    def products(self, where: Positions, parent: str) -> dict[str, Rates]:
+        """The places that a peak's height bears on."""
+        found: dict[str, Rates] = {}
         for product in products(where.marker, parent, where.names):
-            (down, up), before = self.expected.rates(where.marker, parent, product), found.get(product.name, (0.0, 0.0))
-            found[product.name] = before[0] + down, before[1] + up
+            (down, up), old = self.expected.rates(where.marker, parent, product), found.get(product.name, Rates())
+            found[product.name] = Rates(
+                old.down + down, old.up + up * self.case.settings.forward_stutter, product.shade
+            )
         return found
 
     def parents(self, marker: str, heights: Mapping[str, float]) -> dict[str, tuple[float, bool]]:
@@ -98,25 +109,28 @@ class Adaptive(Disturbed):
         return found
 
     def reading(self, marker: str, replicate: str, height: float | None, stutter: Stutter) -> Reading:
-        """Stutter that is switched off was filtered out of the export. It is still in the peaks that are left."""
-        settings, priors = self.case.settings, self.expected.priors
+        """Without `back_stutter`, it was filtered out of the export. It is still in the peaks that are left."""
+        priors, threshold = self.expected.priors, float(self.trace.threshold[marker])
         kind, level = self.observation(marker, height)
-        threshold: Any = float(self.trace.threshold[marker])
-        back = stutter.down / priors["xi"].median * settings.back_stutter
-        forward = stutter.up / priors["xi_forward"].median * settings.forward_stutter
-        steady, doubt = 0.0, stutter.unsure**2
-        if not (settings.back_stutter and settings.forward_stutter):
-            steady = stutter.down * (not settings.back_stutter) + stutter.up * (not settings.forward_stutter)
-            # A laboratory that filters back stutter filters the lesser kinds too.
-            limit = np.maximum(threshold, FILTER * (steady if settings.back_stutter else stutter.down + stutter.up))
-            if kind is Kind.BELOW:
-                level = threshold = limit
-            else:
-                # A peak under the limit shows that there was less stutter, or that it was subtracted.
-                threshold, kept = np.where(level < limit, threshold, limit)[()], np.minimum(steady, level / FILTER)
-                steady, doubt = kept, doubt + np.minimum(steady - kept, kept) ** 2
+        back, steady, doubt = stutter.down / priors["xi"].median, 0.0, stutter.unsure**2
+        if not self.case.settings.back_stutter:
+            # A peak within the filter's reach shows that there was less stutter, or that it was subtracted.
+            back, steady = 0.0, stutter.down if kind is Kind.BELOW else np.minimum(stutter.down, level / hiding.FILTER)
+            doubt += np.minimum(stutter.down - steady, steady) ** 2
+        filtered = hiding.FILTER * (stutter.down + stutter.up)
+        shaded = (stutter.shade > filtered) * 1.0
         return Reading(
-            replicate, kind, level, threshold, 0.0, self.expected.stray(marker), back, forward, steady, doubt
+            replicate,
+            kind,
+            level,
+            threshold,
+            stray=self.expected.stray(marker),
+            back=back,
+            forward=stutter.up / priors["xi_forward"].median,
+            steady=steady,
+            doubt=doubt,
+            limit=filtered + shaded * (stutter.shade - filtered),
+            shaded=shaded,
         )
 
     def readings(self, where: Positions, replicate: str, heights: Mapping[str, float]) -> dict[str, Reading]:
@@ -141,12 +155,20 @@ class Adaptive(Disturbed):
             alleles + (stutter + NOTHING), alleles * (row[ALLELE_VARIANCE] + alleles / rho) + rest, noise, TAIL
         )
 
+    def log_factor(self, reading: Reading, forms: Sequence[np.ndarray], row: np.ndarray) -> np.ndarray:
+        return hiding.log_factor(super().log_factor, reading, forms, row)
+
     def derivatives(self, reading: Reading, forms: Sequence[np.ndarray], row: np.ndarray) -> Derivatives:
+        return hiding.derivatives(self._unhidden, reading, forms, row)
+
+    def thresholds(self, reading: Reading, row: np.ndarray) -> list[tuple[Any, Any]]:
+        chance = hiding.shown(reading, row)
+        return [(chance, reading.threshold), (1 - chance, np.maximum(reading.limit, reading.threshold))]
+
+    def _unhidden(self, reading: Reading, forms: Sequence[np.ndarray], row: np.ndarray) -> Derivatives:
         rho, eta, stutter = row[RHO], row[ETA], self.stutter(reading, row)
-        found, alleles = (
-            slopes(reading.kind, reading.level, reading.stray, self.moments(reading, forms, row)),
-            eta * forms[0],
-        )
+        found = slopes(reading.kind, reading.level, reading.stray, self.moments(reading, forms, row))
+        alleles = eta * forms[0]
         by_own, by_stuttered = found.by_variance * alleles, found.by_variance * stutter
         by_alleles = found.by_mean + found.by_variance * row[ALLELE_VARIANCE] + by_own * (2 / rho)
         by_stutter = (

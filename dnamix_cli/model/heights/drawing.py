@@ -62,7 +62,7 @@ def _from_parents(
     """
     forms = {cell.place.name: own for cell, own in cells}
     samples, limit = len(cells[0][1][0]), model.trace.saturation or np.inf
-    luck = {allele: generator.random((2, samples)) for allele in sorted(forms, key=size_order, reverse=True)}
+    luck = {allele: generator.random((3, samples)) for allele in sorted(forms, key=size_order, reverse=True)}
     heights = {allele: np.full(samples, given.get(allele, 0.0)) for allele in luck}
     rates = {parent: model.products(block.positions, parent) for parent in luck}
     for allele in [allele for allele in luck if allele not in given] * SWEEPS:
@@ -74,5 +74,6 @@ def _from_parents(
         stray = luck[allele][0] < disturbed.weight
         shape, scale = np.where(stray, disturbed.shape, clean.shape), np.where(stray, disturbed.scale, clean.scale)
         height = scale * gammaincinv(shape, luck[allele][1])
-        heights[allele] = np.where(height >= reading.threshold, height, 0.0)
+        (shown, low), (_, high) = model.thresholds(reading, row)
+        heights[allele] = np.where(height >= np.where(luck[allele][2] < shown, low, high), height, 0.0)
     return heights

@@ -50,9 +50,10 @@ CALIBRATED_SPREADS = {
 
 
 class Expectations:
-    def __init__(self, trace: Trace, lab: Calibration | None) -> None:
+    def __init__(self, trace: Trace, lab: Calibration | None, filtered: bool = False) -> None:
         threshold = median(trace.threshold.values() or [50.0])
         self.priors, self.growth, self.least_contribution = _of_any_kit(threshold), GROWTH, LEAST_THRESHOLDS * threshold
+        self.priors["filter_odds"] = Prior(50.0, 1.5) if filtered else Prior(0.01, 2.5)
         self._lab, self._own = lab, lab and lab.adaptive
         if lab:
             self.least_contribution = (self._own or lab).least_contribution

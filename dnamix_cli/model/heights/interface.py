@@ -7,7 +7,7 @@ the two give together, with its derivatives. A `row` is the trace's row of `para
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -88,6 +88,10 @@ class PeakModel(ABC):
     @abstractmethod
     def derivatives(self, reading: Reading, forms: Sequence[np.ndarray], row: np.ndarray) -> Derivatives:
         """Where the model vanishes, they are for a lambda above 0."""
+
+    def thresholds(self, reading: Reading, row: np.ndarray) -> list[tuple[Any, Any]]:
+        """Each least height at which a peak may be reported here, after its probability."""
+        return [(1.0, reading.threshold)]
 
     def drop_in(self, marker: str) -> tuple[float, float]:
         """The probability and the rate of a drop-in that can explain only a peak with a lambda of 0."""

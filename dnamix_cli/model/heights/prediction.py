@@ -5,7 +5,7 @@ where lambda is 0 there is instead a drop-in with probability p * q_a, whose hei
 """
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from functools import cached_property, reduce
 from typing import NamedTuple
 
@@ -44,22 +44,24 @@ class _Part:
     """One gamma distribution for each window that has any, with its tails at the threshold."""
 
     def __init__(self, weight: float, shape: np.ndarray, scale: np.ndarray, threshold: float) -> None:
-        self.weight, self.shape, self.scale, self._threshold = weight, shape, scale, threshold
+        self.weight, self.shape, self.scale, self.threshold = weight, shape, scale, threshold
 
     @cached_property
     def log_absent(self) -> np.ndarray:
-        return gamma.log_below(self.shape, self._threshold / self.scale)
+        return gamma.log_below(self.shape, self.threshold / self.scale)
 
     @cached_property
     def log_present(self) -> np.ndarray:
         # The complement loses nothing unless it is small, and costs far less.
         result = _log_difference(np.zeros(len(self.shape)), self.log_absent)
         small = np.flatnonzero(result < math.log(1e-3))
-        result[small] = gamma.log_above(self.shape[small], self._threshold / self.scale[small])
+        result[small] = gamma.log_above(self.shape[small], self.threshold / self.scale[small])
         return result
 
     def log_split(self, level: float) -> np.ndarray:
         """[from the threshold up to the level | from there on, window]"""
+        if level <= self.threshold:
+            return np.array([np.full(len(self.shape), -np.inf), self.log_present])
         above = gamma.log_above(self.shape, level / self.scale)
         lower, low = _log_difference(self.log_present, above), np.flatnonzero(above > math.log(0.999))
         lower[low] = _log_difference(gamma.log_below(self.shape[low], level / self.scale[low]), self.log_absent[low])
@@ -72,17 +74,23 @@ class _Mixture(NamedTuple):
     weight: np.ndarray
     shape: np.ndarray
     scale: np.ndarray
+    threshold: np.ndarray
     log_present: np.ndarray
 
-    def mean_of(self, function: Callable[[np.ndarray, np.ndarray], np.ndarray], level: float) -> float:
-        return float(self.weight @ np.exp(function(self.shape, level / self.scale) - self.log_present))
+    def above(self, level: float) -> float:
+        logs = gamma.log_above(self.shape, np.maximum(level, self.threshold) / self.scale)
+        return float(self.weight @ np.exp(logs - self.log_present))
 
-    def merged(self, threshold: float) -> "_Mixture":
+    def density(self, level: float) -> float:
+        logs = np.where(level >= self.threshold, gamma.log_density(self.shape, level / self.scale), -np.inf)
+        return float(self.weight @ np.exp(logs - self.log_present)) / level
+
+    def merged(self) -> "_Mixture":
         keys = np.floor(np.sqrt(self.shape) / BIN_WIDTH) * 2**20 + np.floor(np.log(self.scale) / BIN_WIDTH)
-        _, bins = np.unique(keys, return_inverse=True)
+        _, bins = np.unique(2 * keys + (self.threshold > self.threshold.min(initial=np.inf)), return_inverse=True)
         weight = np.bincount(bins, self.weight)
-        shape, scale = (np.bincount(bins, self.weight * values) / weight for values in (self.shape, self.scale))
-        return _Mixture(weight, shape, scale, gamma.log_above(shape, threshold / scale))
+        shape, scale, threshold = (np.bincount(bins, self.weight * values) / weight for values in self[1:4])
+        return _Mixture(weight, shape, scale, threshold, gamma.log_above(shape, threshold / scale))
 
 
 class Heights:
@@ -97,10 +105,14 @@ class Heights:
         self._log_drop_in = math.log(self._drop_in) if self._drop_in else -math.inf
         self._amplified = forms[0] > 0 if model.vanishes else np.ones(self._windows, bool)
         parts = model.components(reading, [form[self._amplified] for form in forms], factors.values[cell.trace])
+        thresholds: dict[float, float] = {}
+        for chance, threshold in model.thresholds(reading, factors.values[cell.trace]):
+            thresholds[float(threshold)] = thresholds.get(float(threshold), 0.0) + chance
         self._parts = [
-            _Part(float(weight), shape, np.broadcast_to(scale, shape.shape), self.threshold)
+            _Part(float(weight * chance), shape, np.broadcast_to(scale, shape.shape), threshold)
             for weight, shape, scale in parts
-            if weight > 0
+            for threshold, chance in thresholds.items()
+            if weight * chance > 0
         ]
 
     def _mixed(self, logs: Sequence[np.ndarray], where_empty: float) -> np.ndarray:
@@ -143,16 +155,22 @@ class Heights:
             return None
         stray = math.exp(log_sum(log_weights[~self._amplified]) + self._log_drop_in - log_peak)
         logs = log_weights[self._amplified] - log_peak
-        rows = [[p.weight * np.exp(logs + p.log_present), p.shape, p.scale, p.log_present] for p in self._parts]
-        table = np.hstack(rows)
+        table = np.hstack(
+            [
+                np.broadcast_arrays(
+                    p.weight * np.exp(logs + p.log_present), p.shape, p.scale, p.threshold, p.log_present
+                )
+                for p in self._parts
+            ]
+        )
         exact = _Mixture(*table[:, table[0] > NEGLIGIBLE])
-        merged = exact.merged(self.threshold)
+        merged = exact.merged()
 
         def stray_above(level: float) -> float:
             return stray * math.exp(-self._rate * (level - self.threshold))
 
         def excess(level: float, mixture: _Mixture, probability: float) -> float:
-            return mixture.mean_of(gamma.log_above, level) + stray_above(level) - (1 - probability)
+            return mixture.above(level) + stray_above(level) - (1 - probability)
 
         found, high = [], self.threshold + (merged.scale * (1 + merged.shape)).max(initial=0)
         for probability in probabilities:
@@ -160,7 +178,7 @@ class Heights:
                 high *= 2
             level = brentq(excess, self.threshold, high, (merged, probability), rtol=1e-9)
             if len(merged.shape) < len(exact.shape):
-                density = merged.mean_of(gamma.log_density, level) / level + self._rate * stray_above(level)
+                density = merged.density(level) + self._rate * stray_above(level)
                 step = excess(level, exact, probability) / max(density, 1e-300)
                 # Between two far modes the density is nil, and any level there is as good a quantile.
                 level += step if abs(step) < 0.01 * level else 0.0

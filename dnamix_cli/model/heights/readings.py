@@ -26,7 +26,7 @@ class Reading(NamedTuple):
     kind: Kind
     level: Any
     threshold: Any
-    """The least height that would have been reported here."""
+    """The analytical threshold C."""
     log_at_zero: Any = 0.0
     """In a model that vanishes, the log factor where lambda is 0: that of a drop-in for a peak."""
     stray: Any = 0.0
@@ -37,6 +37,9 @@ class Reading(NamedTuple):
     """The stutter from observed peaks is xi * back + xi_forward * forward + steady, in RFU."""
     doubt: Any = 0.0
     """What that stutter's variance gains from a parent whose height is not known."""
+    limit: Any = 0.0
+    shaded: Any = 0.0
+    """A peak under `limit` may be hidden: by a stutter filter and, where `shaded` is 1, by a neighbour."""
 
     @property
     def log_jacobian(self) -> Any:
