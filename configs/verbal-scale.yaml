@@ -1,4 +1,4 @@
-# The words that `dnamix report` gives a likelihood ratio. Copy this file, change it, and pass it as --scale.
+# The words that `dnamix report` gives a likelihood ratio by default. Copy this file, change it, and pass it as --scale.
 # A band holds from its LR up to the next band's. An LR below 1 is read as 1/LR, in support of the other proposition.
 # Below the first band, the evidence is said to support neither. The words complete "the evidence gives ... for Hp".
 name: dnamix default

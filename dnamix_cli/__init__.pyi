@@ -31,6 +31,8 @@ from .analysis.evidence.noncontributors import NonContributors as NonContributor
 from .analysis.evidence.noncontributors import noncontributors as noncontributors
 from .analysis.evidence.persons import Persons as Persons
 from .analysis.evidence.persons import persons as persons
+from .analysis.report import Examination as Examination
+from .analysis.report import examine as examine
 from .analysis.study.metrics import cllr as cllr
 from .analysis.study.metrics import performance as performance
 from .case import Case as Case
@@ -38,6 +40,7 @@ from .case import Fixed as Fixed
 from .case import Hypothesis as Hypothesis
 from .case import Population as Population
 from .case import Relation as Relation
+from .case.laboratory import Laboratory as Laboratory
 from .errors import DnamixError as DnamixError
 from .errors import InputError as InputError
 from .errors import NoResultError as NoResultError
@@ -48,6 +51,8 @@ from .execution.workers import Failure as Failure
 from .inference.fit import Fit as Fit
 from .inference.fit import fit as fit
 from .inference.integral.priors import Priors as Priors
+from .output.pdf.report import report_pdf as report_pdf
+from .readers.casefile.laboratory import read_laboratory as read_laboratory
 from .readers.casefile.reading import parse_case as parse_case
 from .readers.casefile.reading import read_case as read_case
 from .readers.database.reading import read_database as read_database

@@ -1,4 +1,3 @@
-from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -7,7 +6,9 @@ import click
 
 from ..case import Case
 from ..output.view import View
-from .options import answer, case_command, hd_option, hp_option
+from .alternatives import alternative_arguments, alternative_options, reading_tables, with_tables
+from .options import answer, case_command, hd_option, hp_option, seed_option
+from .reporting import Reporting, reporting_options
 
 if TYPE_CHECKING:
     from ..execution.runner import Runner
@@ -19,49 +20,51 @@ def _pdf_name(context: click.Context, _: click.Parameter, name: str | None) -> s
     return name
 
 
-def _scale(context: click.Context, _: click.Parameter, path: str | None) -> dict[str, Any]:
-    """The scale itself is the option's value, so that the recorded options are enough to replay the result."""
-    from ..readers.casefile.verbal_scale import read_scale
-
-    return dict(zip(("table", "inputs", "warnings"), read_scale(path), strict=True))
-
-
 @click.option(
     "--out", metavar="FILE.pdf", required=True, type=click.Path(dir_okay=False), callback=_pdf_name, help="The report."
 )
 @hp_option
 @hd_option
-@click.option("--scale", metavar="FILE", callback=_scale, help="A verbal scale.  [default: configs/verbal-scale.yaml]")
-def compute(case: Case, runner: "Runner", out: str, hp: str | None, hd: str | None, scale: Mapping[str, Any]) -> View:
-    """One PDF with the propositions, the LR in words, the deconvolution, the checks, the data and the provenance.
+@reporting_options
+@click.option(
+    "--alternative",
+    "rivals",
+    metavar="NAME",
+    multiple=True,
+    help="A further hypothesis to weigh Hp against; may be repeated.  [default: those with no more contributors]",
+)
+@alternative_options
+@seed_option
+def compute(case: Case, runner: "Runner", **options: Any) -> View:
+    """A report for a court, as one PDF: the conclusion in words, its alternatives, the checks and the data.
 
     \b
     Examples:
       dnamix report case.yaml --out report.pdf
-      dnamix report case.yaml --out report.pdf --scale our-scale.yaml --format json > record.json
+      dnamix report case.yaml --out report.pdf --laboratory ours.yaml --id "Exhibit=AB/1" --analyst "A. Name"
+      dnamix report case.yaml --out report.pdf --relative sibling --format json > record.json
     """
     from ..analysis.report import examine
-    from ..output.pdf.document import font_warnings
+    from ..output.pdf.style import font_warnings
     from ..output.provenance import provenance
     from ..output.views.report import report_view
-    from ..readers.casefile.problems import Problems
-    from ..readers.casefile.verbal_scale import checked_scale
 
-    table = checked_scale(scale["table"], Problems("the verbal scale"))
-    found = examine(case, hp, hd, runner=runner)
-    view = report_view(case, found, table, out)
-    options, inputs = {"out": out, "hp": hp, "hd": hd, "scale": scale}, {**case.sources, **scale["inputs"]}
-    record = provenance("report", options, inputs, case)
-    warnings = [*scale["warnings"], *view.warnings, *font_warnings(str(record))]
-    view = replace(view, warnings=warnings, inputs=scale["inputs"])
+    reporting, out = Reporting.of(options), options["out"]
+    asked = alternative_arguments(*(options[name] for name in ("relatives", "person", "tables", "weights")))
+    asked |= {"laboratory": reporting.laboratory, "rivals": options["rivals"] or None, "seed": options["seed"]}
+    runner.import_meanwhile("dnamix_cli.output.pdf.report")
+    found = examine(case, options["hp"], options["hd"], runner=runner, **asked)
+    view = with_tables(replace(report_view(found, out), inputs=reporting.inputs), options["tables"])
+    record = provenance("report", options, {**case.sources, **view.inputs}, case)
+    view = replace(view, warnings=[*reporting.warnings, *view.warnings, *font_warnings(str(record))])
 
     def files() -> dict[Path, bytes]:
         from ..output.pdf.report import report_pdf
 
         everything = answer(lambda *_: view, case, runner, {}).warnings
-        return {Path(out): report_pdf(case, found, table, everything, record)}
+        return {Path(out): report_pdf(found, warnings=everything, record=record, **reporting.front)}
 
     return replace(view, files=files)
 
 
-command = case_command(compute)
+command = reading_tables(case_command(compute))

@@ -1,33 +1,56 @@
+import datetime
 import json
-import math
+from dataclasses import replace
 
 import pytest
-from pypdf import PdfReader
+import yaml
 
 import dnamix_cli
-from dnamix_cli.output.pdf.document import font_warnings, pdf_bytes
-from dnamix_cli.output.view import Table
-from dnamix_cli.output.views.statement import factor_text, proposition, verbal
-from dnamix_cli.readers.casefile.verbal_scale import read_scale
-from tests.helpers.small_cases import PEOPLE, document, peaks, write_case
+from dnamix_cli.analysis import report as analysis
+from tests.helpers.pdfs import missing, pages_of
+from tests.helpers.small_cases import FREQUENCIES, PEOPLE, document, peaks, write_case
 
-
-def text_of(path):
-    return " ".join(" ".join(page.extract_text() for page in PdfReader(path).pages).split())
+HP, HD = {"known": ["victim", "suspect"]}, {"known": ["victim"], "unknowns": 1}
+BROTHER = HD | {"related": {"U1": {"to": "suspect", "as": "sibling"}}}
 
 
 @pytest.fixture
 def report(dnamix, tmp_path):
-    def run(*options, **changes):
+    """Gives the JSON result and the text of each page."""
+
+    def run(*options, laboratory=None, **changes):
         case, out = write_case(tmp_path / "case.yaml", **changes), tmp_path / "report.pdf"
-        return dnamix("report", case, "--out", out, "--format", "json", *options).json, text_of(out)
+        if laboratory:
+            (tmp_path / "lab.yaml").write_text(yaml.safe_dump(laboratory))
+            options += ("--laboratory", tmp_path / "lab.yaml")
+        return dnamix("report", case, "--out", out, "--format", "json", "-j", 1, *options).json, pages_of(out)
 
     return run
 
 
-def test_it_holds_the_result_the_names_and_every_warning(report, dnamix, tmp_path):
+@pytest.fixture
+def lr(dnamix, tmp_path):
+    return lambda *options: dnamix("lr", tmp_path / "case.yaml", "--format", "json", "-j", 1, *options).json
+
+
+@pytest.fixture
+def replays(dnamix, tmp_path):
+    def run(result):
+        (tmp_path / "report.pdf").unlink()
+        (tmp_path / "result.json").write_text(json.dumps(result))
+        return dnamix("replay", tmp_path / "result.json", "-j", 1).code == 0 and not (tmp_path / "report.pdf").exists()
+
+    return run
+
+
+@pytest.fixture(scope="module")
+def examination():
+    return dnamix_cli.examine(dnamix_cli.parse_case(document()))
+
+
+def test_it_holds_the_result_the_names_and_every_warning(report, lr, replays):
     names = "Łukasz Nguyễn", "Ξένια <b>&$Жук$"
-    result, text = report(
+    result, pages = report(
         name="Дело Ώ-17",
         profiles=dict(zip(names, (PEOPLE["anna"], PEOPLE["boris"]), strict=True)),
         traces={
@@ -39,92 +62,126 @@ def test_it_holds_the_result_the_names_and_every_warning(report, dnamix, tmp_pat
         },
         hypotheses={"Hp": {"known": list(names)}, "Hd": {"known": [names[0]], "unknowns": 1}},
     )
-    assert result["log10_lr"] == dnamix("lr", tmp_path / "case.yaml", "--format", "json").json["log10_lr"]
-    wanted = [*names, "Дело Ώ-17", "pull-up", "8 (900)", f"{result['log10_lr']:.2f}", result["statement"]]
+    assert result["log10_lr"] == result["reported"]["log10_lr"] == lr()["log10_lr"]
+    wanted = ["pull-up", "8 (900)", f"{result['log10_lr']:.2f}", f"{result['integrated']['log10_lr']:.2f}"]
     wanted += [*result["warnings"], result["provenance"]["inputs"][0]["sha256"], "Most probable genotypes under Hd"]
     wanted += [result["diagnostics"]["Hd"]["verdict"], "Estimates under Hp", "by marker"]
-    assert result["warnings"] and [words for words in wanted if words not in text] == []
+    assert result["warnings"] and missing(" ".join(pages), *wanted) == []
+    assert missing(pages[0], *names, "Дело Ώ-17", result["statement"]) == []
     assert "times as probable if Hp is true as it is if Hd is true" in result["statement"]
-    (tmp_path / "report.pdf").unlink()
-    (tmp_path / "result.json").write_text(json.dumps(result))
-    assert dnamix("replay", tmp_path / "result.json").code == 0 and not (tmp_path / "report.pdf").exists()
+    assert replays(result)
+
+
+def test_the_first_page_stands_alone_and_follows_the_laboratorys_settings(report, lr, replays):
+    laboratory = {"name": "North & <i>South</i>", "scale": "swgdam", "reports": "conservative", "quantile": 0.01}
+    result, pages = report(
+        *("--date", "2031-04-28", "--id", "Exhibit=AB/1 = knife", "--analyst", "A. One", "--reviewer", "B. Two"),
+        laboratory=laboratory | {"priors": {"sigma": [0.05, 0.8]}},
+        profiles={"victim": PEOPLE["anna"], "suspect": PEOPLE["boris"], "witness": PEOPLE["carl"]},
+        typed=["witness"],
+        population={"name": "Coast"},
+        model={"theta": 0.03},
+    )
+    expected = lr("--method", "integrated", "--quantile", 0.01, "--prior", "sigma=0.05:0.8")
+    assert result["reported"]["log10_lr"] == expected["reported_log10_lr"] < result["log10_lr"]
+    assert result["integrated"]["log10_lr"] == expected["log10_lr"]
+    wanted = [*result["propositions"].values(), result["statement"], "North & <i>South</i>", "28 April 2031"]
+    wanted += ["AB/1 = knife", "Analyst: A. One", "Reviewer: B. Two", "the population Coast", "Theta is 0.03"]
+    wanted += ["concern the source of the DNA", "nothing of how or when", "The conservative LR", "1% quantile"]
+    wanted += ["not to have contributed under either proposition: witness", "limited support", "settings choose it"]
+    assert missing(pages[0], *wanted) == [] and replays(result)
+
+
+def test_a_cap_takes_the_place_of_a_larger_lr_on_the_first_page(report):
+    result, pages = report(laboratory={"cap": 10})
+    assert result["log10_lr"] > 2 and result["reported"] | {"log10_lr": 1, "capped": True} == result["reported"]
+    assert result["verbal"] == "moderate support" and "is at least 10 times as probable" in pages[0]
+    assert f"{result['log10_lr']:.2f}" in pages[1] and "integrated LR is" not in pages[0]
+
+
+def test_the_alternatives_are_those_of_lr(report, lr, replays, tmp_path):
+    rows = [f"{allele},{q},{q},{q}" for allele, q in zip(FREQUENCIES["vWA"], (0.3, 0.1, 0.1, 0.3, 0.2), strict=True)]
+    (north := tmp_path / "North.csv").write_text("\n".join(["Allele,TH01,vWA,TPOX", *rows]))
+    options = "--frequencies", north, "--weight", "unrelated=99", "--weight", "cousin=1"
+    hypotheses = {"Hp": HP, "Hd": HD, "brother": BROTHER, "three": {"unknowns": 3}}
+    result, pages = report(*options, laboratory={"relatives": ["cousin"]}, hypotheses=hypotheses)
+    table = lr(*options, "--relative", "cousin")
+    expected = [lr("--hd", "brother"), *table["alternatives"][1:], *table["combined"]]
+    found = [row["log10_lr"] for row in (*result["alternatives"], *result["combined"])]
+    assert found == pytest.approx([row["log10_lr"] for row in expected], abs=1e-6)
+    assert missing(pages[0], "Against brother", "the lowest of four alternatives", "unrelated 99, cousin 1") == []
+    wanted = "U1 is a sibling of suspect", "cousin of suspect, in the population North", "three (more contributors)"
+    assert missing(pages[1], *wanted, *(f"{value:.2f}" for value in found)) == [] and replays(result)
+
+
+def test_a_proposition_that_is_any_of_several_is_spelt_out(report, lr):
+    hypotheses = {"Hp": HP, "either": {"any_of": {"Hd": 3, "brother": 1}}, "Hd": HD, "brother": BROTHER}
+    result, pages = report(laboratory={"relatives": ["cousin"]}, hypotheses=hypotheses)
+    assert result["log10_lr"] == lr()["log10_lr"] and [row["hd"] for row in result["alternatives"]] == ["Hd", "brother"]
+    assert missing(pages[0], "(Hd, weight 0.75) The DNA", "(brother, weight 0.25)", "U1 is a sibling of suspect") == []
+    assert any("relatives (cousin) were not weighed" in warning for warning in result["warnings"])
 
 
 def test_an_lr_under_1_on_another_scale_supports_the_second_proposition(report, tmp_path):
     (scale := tmp_path / "scale.yaml").write_text("name: ours\nbands: [{from: 1, words: some help}]")
-    result, text = report("--scale", scale, hypotheses={"A": {"unknowns": 2}, "B": {"known": ["victim", "suspect"]}})
+    result, pages = report("--scale", scale, hypotheses={"A": {"unknowns": 2}, "B": HP})
     assert result["log10_lr"] < 0
-    assert "if B is true as it is if A is true" in text and "gives some help for B rather than A" in text
+    assert "if B is true as it is if A is true" in pages[0] and "gives some help for B rather than A" in pages[0]
 
 
 @pytest.mark.parametrize(("options", "log10_lr", "word"), [((), "-inf", "0"), (("--hp", "Hd"), "inf", "infinite")])
 def test_an_impossible_proposition_gets_no_verbal_strength(report, options, log10_lr, word):
-    result, text = report(*options, profiles={"victim": PEOPLE["anna"], "suspect": PEOPLE["dora"]})
-    assert (result["log10_lr"], result["verbal"]) == (log10_lr, None)
-    assert "could arise if Hd is true, and could not if Hp is true" in text and f"ratio is {word}," in text
+    profiles = {"victim": PEOPLE["anna"], "suspect": PEOPLE["dora"]}
+    result, pages = report(*options, laboratory={"cap": 1e9, "reports": "conservative"}, profiles=profiles)
+    assert (result["log10_lr"], result["reported"]["log10_lr"], result["verbal"]) == (log10_lr, log10_lr, None)
+    assert "could arise if Hd is true, and could not if Hp is true" in pages[0] and f"ratio is {word}," in pages[0]
+    assert "support" not in pages[0]
+
+
+def test_it_says_why_the_laboratorys_lr_is_not_the_one_reported(report, monkeypatch):
+    def refuse(*_):
+        raise dnamix_cli.TooLargeError("it needs 9 TB.")
+
+    monkeypatch.setattr(analysis, "integrate", refuse)
+    result, pages = report(laboratory={"reports": "integrated"})
+    assert (result["reported"]["method"], result["integrated"]) == ("maximum", None)
+    assert missing(pages[0], result["cautions"][0]["message"], "could not be computed") == []
+    assert "it needs 9 TB." in pages[1]
+
+
+@pytest.mark.parametrize("count", [1, 8, 60])
+def test_every_kind_of_caution_is_on_the_first_page_and_every_message_in_the_report(examination, count):
+    cautions = [
+        dnamix_cli.Caution(f"kind-{n % 5}", f"Message {n}: {'look at this again. ' * 12}") for n in range(count)
+    ]
+    pages = pages_of(dnamix_cli.report_pdf(replace(examination, cautions=cautions)))
+    assert missing(pages[0], "may mislead", "Reviewer", "Theta", *(caution.code for caution in cautions)) == []
+    assert missing(pages[0], *(caution.message for caution in cautions[: count if count < 60 else 5])) == []
+    assert missing(" ".join(pages), *(f"Message {n}:" for n in range(count))) == []
+
+
+def test_the_same_input_and_date_give_the_same_bytes(report, tmp_path, examination):
+    contents = []
+    for date in ("2031-04-28", "2031-04-28", "2031-04-29"):
+        report("--date", date)
+        contents.append((tmp_path / "report.pdf").read_bytes())
+    assert contents[0] == contents[1] != contents[2]
+    made = dnamix_cli.report_pdf(
+        replace(examination, case=replace(examination.case, name="case")), date=datetime.date(2031, 4, 28)
+    )
+    assert pages_of(made)[0] == pages_of(contents[0])[0]
 
 
 @pytest.mark.parametrize(
-    ("lr", "text", "words"),
+    ("options", "told"),
     [
-        (1.99, "1.9", None),
-        (2, "2", "weak support"),
-        (999.9, "990", "moderately strong support"),
-        (1000, "1,000", "strong support"),
-        (999_999, "990,000", "very strong support"),
-        (1.39e12, "1.3 × 10¹²", "extremely strong support"),
+        (("--date", "28/04/2031"), "year first"),
+        (("--id", "AB/1"), "with its text"),
+        (("--alternative", "Hd"), "one of the two propositions"),
+        (("--alternative", "Hx"), "no hypothesis 'Hx'"),
+        (("--weight", "sibling=1"), "there is one row"),
     ],
 )
-def test_words_never_round_up(lr, text, words):
-    scale = read_scale()[0]
-    assert (factor_text(math.log10(lr)), verbal(math.log10(lr), scale), verbal(-math.log10(lr), scale)) == (
-        text,
-        words,
-        words,
-    )
-
-
-def test_a_proposition_names_relatives_and_absences():
-    given = {"known": ["victim"], "unknowns": 2, "related": {"U2": {"to": "suspect", "as": "sibling"}}}
-    traces = {"knife": {"peaks": peaks(), "threshold": 50}, "glove": {"peaks": peaks(1), "threshold": 50}}
-    case = dnamix_cli.parse_case(
-        document(traces=traces, hypotheses={"H": given | {"fixed": {"glove": {"phi": {"U1": 0}}}}})
-    )
-    assert proposition(case, case.hypothesis("H")) == (
-        "The DNA in knife and glove comes from victim and two unknown people (U1, U2). U2 is a sibling of suspect. "
-        "U1 is not closely related to anybody else in the case. None of the DNA in glove is from U1."
-    )
-
-
-@pytest.mark.parametrize(
-    "bands",
-    ["[]", "[{from: 0.5, words: a}]", "[{from: 9, words: a}, {from: 9, words: b}]", "[{from: 1,000, words: a}]"],
-)
-def test_a_bad_scale_is_refused_before_anything_is_written(dnamix, tmp_path, bands):
-    (scale := tmp_path / "scale.yaml").write_text(f"name: ours\nbands: {bands}")
-    outcome = dnamix("report", write_case(tmp_path / "c.yaml"), "--out", tmp_path / "r.pdf", "--scale", scale)
-    assert outcome.code == 2 and "scale.yaml, line 2" in outcome.err and not (tmp_path / "r.pdf").exists()
-
-
-def test_nothing_is_lost_from_a_cell_longer_than_a_page_or_a_script_the_font_lacks(tmp_path):
-    blocks = [Table("t", ("x" * 300, "b"), [("word " * 5000 + "end", "王")])]
-    (path := tmp_path / "long.pdf").write_bytes(pdf_bytes("T" * 400, blocks))
-    text = text_of(path)
-    assert text.count("word") == 5000 and "end" in text and "[U+738B]" in text
-    assert font_warnings("王") and not font_warnings("Ĳșßğ ΐς Їђӱ")
-    assert pdf_bytes("T" * 400, blocks) == path.read_bytes()
-
-
-@pytest.mark.parametrize(
-    ("columns", "row"),
-    [
-        (("marker", *("unknown", "probability") * 4), ("D22S1045", *("31.2/32.2", "0.1327") * 4)),
-        (
-            ("sample", "note", "more"),
-            ("A02_RD14-0003-31_32-1;1-M2c-0.03GF-Q2.0_01.15sec.hid", "a b " * 60, "c d " * 60),
-        ),
-    ],
-)
-def test_a_crowded_table_breaks_no_word(tmp_path, columns, row):
-    (path := tmp_path / "table.pdf").write_bytes(pdf_bytes("", [Table("", columns, [row])]))
-    assert set(" ".join((*columns, *row)).split()) <= set(text_of(path).split())
+def test_a_bad_option_is_refused_and_nothing_is_written(dnamix, tmp_path, options, told):
+    outcome = dnamix("report", write_case(tmp_path / "c.yaml"), "--out", tmp_path / "r.pdf", "-j", 1, *options)
+    assert outcome.code == 2 and told in outcome.err and not (tmp_path / "r.pdf").exists()

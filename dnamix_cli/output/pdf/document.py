@@ -1,234 +1,192 @@
-"""Headings, paragraphs, tables and figures, laid out as a PDF. All text is plain text, and can be selected."""
+"""Blocks laid out as a PDF: a first page that stands alone, numbered sections with bookmarks, and page x of y."""
 
+import datetime
 import io
-import re
-import unicodedata
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cache
-from pathlib import Path
 from typing import Any
-from xml.sax.saxutils import escape
 
-import matplotlib
-from matplotlib.figure import Figure
 from reportlab import platypus
-from reportlab.lib import colors
 from reportlab.lib.enums import TA_RIGHT
-from reportlab.lib.pagesizes import A4
-from reportlab.lib.styles import ParagraphStyle
-from reportlab.lib.utils import ImageReader
-from reportlab.pdfbase import pdfmetrics
-from reportlab.pdfbase.ttfonts import TTFont
+from reportlab.lib.pagesizes import A4, LETTER
 from reportlab.pdfgen.canvas import Canvas
 
+from ...case.laboratory import Laboratory
 from ...version import __version__
-from ..plots.page import image_bytes
-from ..text import printable
-from ..view import Table, cell_text
+from .blocks import Block, Heading, Picture, flowables
+from .pen import Pen, Sketch
+from .style import INK, MUTED, RULE, SANS, SANS_BOLD, SERIF_BOLD, WIDTH, letters, paragraph, plain, shortened
+from .tables import grid
 
-REGULAR, BOLD = "DejaVuSans", "DejaVuSans-Bold"
-MARGIN = 56
-WIDTH = A4[0] - 2 * MARGIN - 12
-"""In points, inside the frame's own padding."""
-
-_CELL_SIZES, _CELL_PADDING = (8, 7.5, 7, 6.5, 6), 4
-_DPI = 250
-_INK, _SHADE = colors.HexColor("#1f3550"), colors.HexColor("#eef2f6")
-_ALERT = colors.HexColor("#fde3c8")
-_NUMBER = re.compile(r"([-+<>]? ?([0-9][0-9.,]*(e[-+]?[0-9]+)?%?|inf)( \([0-9.]+%\))?)?")
-
-
-@dataclass(frozen=True)
-class Heading:
-    text: str
+PAPERS = {"A4": A4, "letter": LETTER}
+_TOP, _BOTTOM = 48, 58
+_LEAST_SCALE = 0.88
+"""How far a first page is made smaller, before anything on it has to give way."""
+_SMALLEST_SCALE = 0.75
+"""That of a crowded one. Where even this is not enough, it runs on to the next."""
+_MONTHS = "January February March April May June July August September October November December"
+_WHOLE = 330
+"""A table that is no taller is never divided between pages."""
 
 
 @dataclass(frozen=True)
-class Finding:
-    """A paragraph that stands out."""
+class Letterhead:
+    """Who issues a document, and when."""
 
-    text: str
-    alert: bool = False
+    laboratory: str = ""
+    date: str = ""
+    signatories: Sequence[tuple[str, str]] = ()
+    """Each one's role, and name if it is known. Each gets a line at the foot of the first page."""
+    paper: str = "A4"
 
-
-@dataclass(frozen=True)
-class Picture:
-    figure: Figure
-    caption: str = ""
-
-
-Block = Heading | Finding | Picture | Table | str
+    @property
+    def height(self) -> float:
+        return PAPERS[self.paper][1] - _TOP - _BOTTOM
 
 
-@cache
-def _glyphs(font: str) -> frozenset[int]:
-    loaded: Any = TTFont(font, Path(matplotlib.get_data_path()) / "fonts" / "ttf" / f"{font}.ttf")
-    pdfmetrics.registerFont(loaded)
-    return frozenset(loaded.face.charToGlyph)
+_UNSIGNED = Letterhead()
 
 
-def _is_drawn(character: str, font: str = REGULAR) -> bool:
-    """The font has Hebrew and Arabic, but they would come out from left to right."""
-    return character == "\n" or (
-        ord(character) in _glyphs(font) and unicodedata.bidirectional(character) not in ("R", "AL")
-    )
+def letterhead(laboratory: Laboratory, date: datetime.date | None, analyst: str, reviewer: str) -> Letterhead:
+    """The month is named in English whatever the locale, and so that no reader takes it for the day."""
+    date = date or datetime.date.today()
+    day = f"{date.day} {_MONTHS.split()[date.month - 1]} {date.year}"
+    return Letterhead(laboratory.name, day, (("Analyst", analyst), ("Reviewer", reviewer)), laboratory.paper)
 
 
-def _plain(text: str) -> str:
-    text = unicodedata.normalize("NFC", printable(text, lines=True))
-    return "".join(character if _is_drawn(character) else f"[U+{ord(character):04X}]" for character in text)
+class _Bookmark(platypus.Flowable):
+    def __init__(self, title: str, level: int = 0) -> None:
+        super().__init__()
+        self._title, self._level = plain(title), level
+
+    def draw(self) -> None:
+        canvas: Any = self.canv
+        canvas.bookmarks += 1
+        canvas.bookmarkHorizontal(key := f"mark{canvas.bookmarks}", 0, 10)
+        canvas.addOutlineEntry(self._title, key, self._level)
 
 
-def font_warnings(text: str) -> list[str]:
-    if missing := sorted({c for c in unicodedata.normalize("NFC", printable(text)) if not _is_drawn(c)}):
-        return [f"The PDF cannot draw {' '.join(missing[:20])}, and gives the Unicode number of each instead."]
-    return []
+def _height(parts: Sequence[Any], room: float = WIDTH) -> float:
+    return sum(part.wrap(room, 1e6)[1] + part.getSpaceBefore() + part.getSpaceAfter() for part in parts)
 
 
-def _paragraph(text: str, size: float = 9.5, font: str = REGULAR, **style: Any) -> platypus.Paragraph:
-    text = _plain(text)
-    font = font if all(_is_drawn(character, font) for character in text) else REGULAR
-    _glyphs(font)
-    made = ParagraphStyle("", fontName=font, fontSize=size, leading=1.35 * size, **style)
-    return platypus.Paragraph(escape(text).replace("\n", "<br/>"), made)
+class _Scaled(platypus.Flowable):
+    """Parts one under another, made smaller about their top centre."""
+
+    def __init__(self, parts: Sequence[Any], scale: float) -> None:
+        super().__init__()
+        self._parts, self._scale = parts, scale
+        self.width, self.height = WIDTH, scale * _height(parts)
+
+    def draw(self) -> None:
+        self.canv.translate(WIDTH * (1 - self._scale) / 2, self.height)
+        self.canv.scale(self._scale, self._scale)
+        top = 0.0
+        for part in self._parts:
+            top -= part.getSpaceBefore() + part.wrap(WIDTH, 1e6)[1]
+            part.drawOn(self.canv, 0, top)
+            top -= part.getSpaceAfter()
 
 
-def _text_width(texts: Iterable[str], font: str, size: float, breaks: str = "\n") -> float:
-    """That of a column which holds these texts, broken at every one of `breaks`."""
-    _glyphs(font)
-    lines = (line for text in texts for line in re.split(f"[{breaks}]", _plain(text)))
-    return max((pdfmetrics.stringWidth(line, font, size) for line in lines), default=0) + 2 * _CELL_PADDING + 1
+def _masthead(title: str, head: Letterhead) -> list[Any]:
+    heading = paragraph(title, 21 if len(title) < 48 else 15, SERIF_BOLD, INK, spaceBefore=7, spaceAfter=9)
+    if not (head.laboratory or head.date):
+        return [heading]
+    line = [paragraph(head.laboratory, 8, SANS_BOLD, INK), paragraph(head.date, 8, SANS, alignment=TA_RIGHT)]
+    style = ("LINEBELOW", 1.2, INK), ("BOTTOMPADDING", 4), ("VALIGN", "BOTTOM")
+    return [grid([line], (WIDTH - 110, 110), *style), heading]
 
 
-def _between(low: Sequence[float], high: Sequence[float], room: float) -> list[float]:
-    """Widths that fill the room, where the widest columns are the first to give way."""
-    under, over = 0.0, room
-    for _ in range(30):
-        cap = (under + over) / 2
-        fits = sum(max(a, min(b, cap)) for a, b in zip(low, high, strict=True)) <= room
-        under, over = (cap, over) if fits else (under, cap)
-    return [max(a, min(b, under)) for a, b in zip(low, high, strict=True)]
+def _signatures(head: Letterhead) -> list[Any]:
+    if not head.signatories:
+        return []
+    cells, widths, style = list[Any](), list[float](), list[tuple]()
+    for role, name in head.signatories:
+        style += [("LINEABOVE", (len(cells) + n, 1), (len(cells) + n, 1), 0.5, MUTED) for n in (0, 2)]
+        label = f"{role}: {name}" if name else f"{role}: name and signature"
+        cells += [paragraph(label, 6.8, SANS), "", paragraph("Date", 6.8, SANS), ""]
+        widths += [(WIDTH + 24) / len(head.signatories) - 92, 8, 60, 24]
+    rows = [[""] * len(cells[:-1]), cells[:-1]]
+    return [grid(rows, widths[:-1], ("TOPPADDING", 2), *style, rowHeights=[26, None])]
 
 
-def _layout(columns: Sequence[str], rows: Sequence[Sequence[str]], room: float) -> tuple[float, list[float]]:
-    """The size of the type, and each column's width.
-
-    Where the text does not fit, headings are wrapped, and then the widest columns. Next the type is made smaller, and
-    only then is a word broken.
-    """
-    texts = [[row[index] for row in rows] for index in range(len(columns))]
-    for size in _CELL_SIZES:
-        bodies = [_text_width(body, REGULAR, size) for body in texts]
-        full = [max(body, _text_width([head], BOLD, size)) for body, head in zip(bodies, columns, strict=True)]
-        if sum(full) <= room:
-            return size, [w + min(14, (room - sum(full)) / len(full)) for w in full]
-        heads = [_text_width([head], BOLD, size, "\n ") for head in columns]
-        least = list(map(max, bodies, heads))
-        if sum(least) <= room:
-            part = (room - sum(least)) / (sum(full) - sum(least))
-            return size, [low + (high - low) * part for low, high in zip(least, full, strict=True)]
-        words = list(map(max, (_text_width(body, REGULAR, size, "\n ") for body in texts), heads))
-        if sum(words) <= room:
-            return size, _between(words, least, room)
-    return _CELL_SIZES[0], _between([0] * len(least), [w * _CELL_SIZES[0] / size for w in least], room)
+def _first_page(title: str, head: Letterhead, blocks: Sequence[Block]) -> tuple[list[Any], float]:
+    """Its parts, and the scale at which they fill it."""
+    parts = [*_masthead(title, head), *(part for block in blocks for part in flowables(block))]
+    return parts, (head.height - 1) / _height([*parts, *_signatures(head)])
 
 
-def _table(table: Table) -> list[Any]:
-    rows = [[cell_text(cell) for cell in row] for row in table.rows]
-    numeric = [i > 0 and all(_NUMBER.fullmatch(row[i]) for row in rows) for i in range(len(table.columns))]
-    headed = any(table.columns)
-    # Text that follows a column of numbers would otherwise almost touch them.
-    gaps = [10 * (i > 0 and numeric[i - 1] and not numeric[i]) for i in range(len(numeric))]
-    size, widths = _layout(table.columns, rows, WIDTH - sum(gaps))
-
-    def cells(row: Sequence[str], font: str) -> list[platypus.Paragraph]:
-        sides = (TA_RIGHT if right and headed else 0 for right in numeric)
-        return [_paragraph(text, size, font, alignment=side) for text, side in zip(row, sides, strict=True)]
-
-    whole = (0, 0), (-1, -1)
-    style: list[Any] = [("VALIGN", *whole, "TOP"), ("FONTNAME", *whole, REGULAR)]
-    style += [(f"{side}PADDING", *whole, _CELL_PADDING) for side in ("LEFT", "RIGHT")]
-    style += [(f"{side}PADDING", *whole, 1.5) for side in ("TOP", "BOTTOM")]
-    style += [("LEFTPADDING", (i, 0), (i, -1), _CELL_PADDING + gap) for i, gap in enumerate(gaps)]
-    style += [("ROWBACKGROUNDS", (0, int(headed)), (-1, -1), [_SHADE, colors.white])]
-    style += [("LINEBELOW", (0, 0), (-1, 0), 0.6, _INK), ("VALIGN", (0, 0), (-1, 0), "BOTTOM")] * headed
-    data = [cells(table.columns, BOLD)] * headed + [cells(row, REGULAR) for row in rows]
-    parts: list[Any] = [_paragraph(table.title, 9.5, BOLD, spaceBefore=6, spaceAfter=3)] if table.title else []
-    if data:
-        widths = [width + gap for width, gap in zip(widths, gaps, strict=True)]
-        parts.append(platypus.Table(data, widths, style=style, repeatRows=int(headed), hAlign="LEFT", splitInRow=1))
-    if table.note:
-        parts.append(_paragraph(table.note, 8, spaceBefore=3, textColor=colors.dimgrey))
-    return [*parts, platypus.Spacer(0, 8)]
+def fits_first_page(title: str, head: Letterhead, blocks: Sequence[Block], *, crowded: bool = False) -> bool:
+    return _first_page(title, head, blocks)[1] >= (_SMALLEST_SCALE if crowded else _LEAST_SCALE)
 
 
-def _picture(picture: Picture) -> list[Any]:
-    image = image_bytes(picture.figure, "png", _DPI)
-    pixels = ImageReader(io.BytesIO(image)).getSize()
-    scale = min(72 / _DPI, WIDTH / pixels[0], (A4[1] - 2 * MARGIN - 70) / pixels[1])
-    drawn = platypus.Image(io.BytesIO(image), pixels[0] * scale, pixels[1] * scale)
-    return [drawn, _paragraph(picture.caption, 8, spaceBefore=2, spaceAfter=10, textColor=colors.dimgrey)]
+def _opening(title: str, head: Letterhead, blocks: Sequence[Block]) -> list[Any]:
+    parts, scale = _first_page(title, head, blocks)
+    if scale >= _SMALLEST_SCALE:
+        gap = platypus.Spacer(0, max(head.height - 1 - _height([*parts, *_signatures(head)]), 0))
+        page = [_Scaled([*parts, gap, *_signatures(head)], min(scale, 1))]
+    else:
+        page = [*parts, *_signatures(head)]
+    return [_Bookmark("Summary"), *page, platypus.PageBreakIfNotEmpty()]
 
 
-def _flowables(block: Block) -> list[Any]:
-    if isinstance(block, Heading):
-        return [_paragraph(block.text, 13, BOLD, spaceBefore=12, spaceAfter=6, textColor=_INK)]
-    if isinstance(block, Finding):
-        font, shade = (BOLD, _ALERT) if block.alert else (REGULAR, _SHADE)
-        return [_paragraph(block.text, 10.5, font, backColor=shade, borderPadding=6, spaceBefore=10, spaceAfter=14)]
-    if isinstance(block, Picture):
-        return _picture(block)
-    return _table(block) if isinstance(block, Table) else [_paragraph(block, spaceAfter=6)]
-
-
-def _story(title: str, blocks: Sequence[Block]) -> list[Any]:
+def _sections(blocks: Sequence[Block]) -> list[Any]:
     """A heading stays with what follows it, and a short table or a figure on one page with its caption."""
-    story: list[Any] = [_paragraph(title, 17, BOLD, spaceAfter=8, textColor=_INK)]
+    story: list[Any] = []
     waiting: list[Any] = []
+    number = 0
     for block in blocks:
-        waiting += _flowables(block)
         if isinstance(block, Heading):
+            number += 1
+            waiting += [_Bookmark(f"{number}. {block.text}"), *flowables(Heading(f"{number}.  {block.text}"))]
             continue
-        height = sum(part.wrap(WIDTH, A4[1])[1] for part in waiting)
-        whole = isinstance(block, Picture) or height < 0.55 * A4[1]
-        story += [platypus.KeepTogether(waiting)] if whole else [platypus.CondPageBreak(130), *waiting]
+        introduces = isinstance(block, str) and bool(waiting) and len(waiting) <= 3
+        waiting += flowables(block)
+        if introduces:
+            continue
+        whole = isinstance(block, Picture | Sketch) or _height(waiting) < _WHOLE
+        story += [platypus.KeepTogether(waiting)] if whole else [platypus.CondPageBreak(150), *waiting]
         waiting = []
     return story + waiting
 
 
-def pdf_bytes(title: str, blocks: Sequence[Block]) -> bytes:
-    """It holds no date of its own, so that the same result gives the same bytes."""
-    for font in (REGULAR, BOLD):
-        _glyphs(font)  # which registers it
-    label = _plain(title).replace("\n", " ")
-    while pdfmetrics.stringWidth(label, REGULAR, 7.5) > WIDTH - 150:
-        label = label[: min(len(label), 200) - 2] + "…"
+def pdf_bytes(
+    title: str, blocks: Sequence[Block], first_page: Sequence[Block] = (), head: Letterhead = _UNSIGNED
+) -> bytes:
+    """It reads no clock, so that the same contents give the same bytes."""
+    letters(SANS)  # which registers it
+    across, _ = size = PAPERS[head.paper]
+    left = (across - WIDTH) / 2
 
     class Numbered(Canvas):
-        """Holds the pages back until it is known how many there are."""
+        """Each page's foot is a form, which is filled in once it is known how many pages there are."""
 
-        def __init__(self, *arguments: Any, **options: Any) -> None:
-            super().__init__(*arguments, **options)
-            self.held: list[dict[str, Any]] = []
+        bookmarks = 0
 
         def showPage(self) -> None:
-            self.held.append(dict(vars(self)))
-            self._startPage()  # type: ignore[attr-defined]
+            self.doForm(f"foot{self.getPageNumber()}")
+            super().showPage()
 
         def save(self) -> None:
-            for number, page in enumerate(self.held, 1):
-                vars(self).update(page)
-                self.setFont(REGULAR, 7.5)
-                self.setFillColor(colors.dimgrey)
-                self.drawString(MARGIN + 6, 32, label)
-                self.drawRightString(MARGIN + 6 + WIDTH, 32, f"dnamix {__version__}, page {number} of {len(self.held)}")
-                super().showPage()
+            count, pen = self.getPageNumber() - 1, Pen(self)
+            for number in range(1, count + 1):
+                self.beginForm(f"foot{number}")
+                pen.line([(left, 44), (left + WIDTH, 44)], RULE)
+                pen.text(left + WIDTH, 33, f"Page {number} of {count}", 6.8, align="right")
+                rest = "".join(f"  ·  {text}" for text in (head.date, f"dnamix {__version__}") if text)
+                used = pen.text(left, 33, title, 6.8, colour=MUTED, room=WIDTH - 210)
+                pen.text(left + used, 33, rest, 6.8, colour=MUTED)
+                self.endForm()
+            self.showOutline()
             super().save()
 
-    content = io.BytesIO()
-    margins: dict[str, Any] = dict.fromkeys(("leftMargin", "rightMargin", "topMargin", "bottomMargin"), MARGIN)
-    facts: dict[str, Any] = {"title": label, "author": "", "subject": "", "creator": f"dnamix {__version__}"}
-    page = platypus.SimpleDocTemplate(content, pagesize=A4, invariant=True, initialFontName=REGULAR, **margins, **facts)
-    page.build(_story(title, blocks), canvasmaker=Numbered)
+    content, facts = io.BytesIO(), {"title": shortened(title, 1, 120), "author": plain(head.laboratory), "subject": ""}
+    frame = platypus.Frame(left, _BOTTOM, WIDTH, head.height, 0, 0, 0, 0)
+    options: dict[str, Any] = {"invariant": True, "initialFontName": SANS, "lang": "en", **facts}
+    pages = [platypus.PageTemplate(frames=[frame])]
+    document = platypus.BaseDocTemplate(
+        content, pagesize=size, pageTemplates=pages, creator=f"dnamix {__version__}", **options
+    )
+    opening = _opening(title, head, first_page) if first_page else _masthead(title, head)
+    document.build([*opening, *_sections(blocks)], canvasmaker=Numbered)
     return content.getvalue()

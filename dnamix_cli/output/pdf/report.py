@@ -1,33 +1,26 @@
-"""The report on a case, as one PDF."""
+"""The report on a case: the conclusion first, then what it rests on, and the long tables last."""
 
-import math
+import datetime
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-from ...analysis.deconvolution.deconvolve import Deconvolution
-from ...analysis.diagnostics.diagnose import Diagnosis
-from ...analysis.diagnostics.monitor import LEVELS
 from ...analysis.report import Examination
-from ...case import Case
-from ...case.alleles import allele_order
-from ...case.traces import Trace
-from ...inference.fit import Fit
-from ...model.genetics.positions import allele_frequencies, seen_alleles
-from .. import plots
-from ..view import Table
-from ..views.cautions import caution_text
-from ..views.chances import chance_text
-from ..views.deconvolution import origins_table
+from ...inference.fit import Fit, with_parts
+from ..provenance import provenance
+from ..view import Cell, Table, cell_text
 from ..views.described import provenance_tables, settings_table
 from ..views.diagnostics import findings_table, verdict
-from ..views.fits import decimals, estimates_table, likelihoods_table, lr_text, marker_table
-from ..views.statement import CAUTION, joined, non_contributors_text, proposition, scale_table, statement
-from .document import Block, Finding, Heading, Picture, pdf_bytes
+from ..views.fits import decimals, estimates_table, likelihoods_table, parts_tables
+from ..views.report import METHODS, alternatives_table, by_method, priors_table
+from ..views.statement import joined, proposition, ratio_text, scale_table
+from .appendix import data_section, genotype_section
+from .blocks import Block, Facts, Heading
+from .charts import check_figure, marker_figures
+from .document import letterhead, pdf_bytes
+from .peaks import peak_figures, person_colours
+from .summary import caution_box, first_page
 
-_PEOPLE_ACROSS = 4
-_TOGETHER = "\u00a0"
-"""A space at which no line is broken."""
 _MEANINGS = {
     "rho": "shape of the peak heights",
     "eta": "scale of the peak heights",
@@ -46,173 +39,160 @@ _STATUSES = {
 }
 
 
-def _in_fours(names: Sequence[str]) -> Iterator[Sequence[str]]:
-    return (names[start : start + _PEOPLE_ACROSS] for start in range(0, len(names), _PEOPLE_ACROSS))
+def _alternatives(found: Examination) -> Iterator[Block]:
+    yield Heading("Alternatives")
+    if found.others:
+        yield alternatives_table(found)
+        rivals = [row.maximised.hd.hypothesis for row in found.rivals]
+        yield Facts([(f"Proposition {rival.name}", proposition(found.case, rival)) for rival in rivals])
+    if found.unweighed:
+        reasons = [f"{name} ({reason})" for name, reason in found.unweighed.items()]
+        yield f"The case file also states these propositions, which were not weighed: {joined(reasons)}."
+    rows = [
+        (METHODS[method] + " (reported)" * (method == found.method), ratio_text(v), decimals(v, 2), decimals(error, 2))
+        for method, (v, error) in by_method(found).items()
+    ]
+    note = "Every LR in this report is rounded towards 1, to two digits." + " These are before the cap." * bool(
+        found.laboratory.cap
+    )
+    if result := found.integrated:
+        quantile = f"{100 * result.settings.quantile:g}% quantile"
+        lower = (
+            f"the {quantile}" if result.reported_method == "quantile" else f"the integrated LR, below the {quantile}"
+        )
+        note += f" The conservative LR is here {lower}. The error is one standard error of log10 LR, from sampling."
+    else:
+        note += f" There is no integrated or conservative LR: {found.no_integral}"
+    title = f"{found.ratio.hp.hypothesis.name} against {found.ratio.hd.hypothesis.name}, by each method"
+    yield Table(title, ("method", "LR", "log10 LR", "numerical error"), rows, note)
 
 
-def _in_doubt(diagnosis: Diagnosis) -> bool:
-    unusual = any(finding.beyond_chance for finding in diagnosis.findings)
-    return unusual or diagnosis.ends_above(LEVELS[0]) or bool(diagnosis.outside_band("prequential"))
+def _peaks(found: Examination, colours: Mapping[str, Any]) -> Iterator[Block]:
+    yield Heading("The peaks, and who is expected to have given them")
+    caption = "A black peak is an observed height in RFU; a dotted one was excluded. The dashed line is the threshold."
+    if found.diagnoses:
+        caption += (
+            " A bar stacks what a proposition expects of each person, stutter included, and the key gives each one's "
+            "estimated share. A ring marks an observation that is more unusual than chance allows. The alleles are in "
+            "order, but not spaced by size."
+        )
+    first, *others = peak_figures(found.case, list(found.diagnoses.values()), colours)
+    yield replace(first, caption=caption)
+    yield from others
 
 
-def _result(case: Case, found: Examination, scale: Mapping[str, Any], warnings: Sequence[str]) -> Iterator[Block]:
-    ratio = found.ratio
-    fits = ratio.hp, ratio.hd
-    yield Heading("Propositions")
-    yield from (f"{fit.hypothesis.name}: {proposition(case, fit.hypothesis)}" for fit in fits)
-    yield from non_contributors_text(case, [fit.hypothesis for fit in fits])
-    yield Heading("Result")
-    yield Finding(statement(ratio, scale))
-    row = " against ".join(fit.hypothesis.name for fit in fits), lr_text(ratio.log10_lr), decimals(ratio.log10_lr, 2)
-    note = "The figure in the sentence above is rounded down to two digits." * math.isfinite(ratio.log10_lr)
-    yield Table("", ("propositions", "likelihood ratio (LR)", "log10 LR"), [row], note)
-    if found.cautions:
-        # The codes come first, so that all are on this page even where the messages run over it.
-        codes = joined(list(dict.fromkeys(caution.code for caution in found.cautions)))
-        yield Finding(f"This result may mislead. Resolve the cautions below before relying on it: {codes}.", alert=True)
-        yield from map(caution_text, found.cautions)
-    yield CAUTION
-    if doubted := [name for name, diagnosis in found.diagnoses.items() if _in_doubt(diagnosis)]:
-        yield f"Under {joined(doubted)}, some peaks are not as the model predicts: see “Checks of the model”."
-    yield scale_table(scale)
-    yield Heading("Warnings")
-    numbered = [(f"{number}.", warning) for number, warning in enumerate(warnings, 1)]
-    yield Table("", ("", ""), numbered) if warnings else "There are none."
-
-
-def _estimates(fit: Fit) -> Block:
-    if fit.impossible_markers:
-        return f"There are no estimates under {fit.hypothesis.name}, which cannot explain the peaks."
-    table = estimates_table(fit)
-    rows = [(*row[:2], _MEANINGS.get(str(row[1]).partition(".")[0], ""), *row[2:]) for row in table.rows]
-    note = " ".join(f"“{word}”: {text}." for word, text in _STATUSES.items() if any(row[-1] == word for row in rows))
-    return replace(table, columns=(*table.columns[:2], "meaning", *table.columns[2:]), rows=rows, note=note)
+def _estimates(fits: Sequence[Fit]) -> Table:
+    """The propositions side by side."""
+    cells: dict[tuple[str, str], dict[int, tuple[Cell, Cell]]] = {}
+    for column, fit in enumerate(fits):
+        for trace, name, estimate, error, word in estimates_table(fit).rows:
+            spread = word or ("" if error is None else f"± {cell_text(float(f'{error:.2g}'))}")
+            cells.setdefault((str(trace), str(name)), {})[column] = estimate, spread
+    traces = list(dict.fromkeys(trace for trace, _ in cells))
+    several, rows = len(traces) > 1, list[Sequence[Cell]]()
+    for trace, name in sorted(cells, key=lambda key: traces.index(key[0])):
+        figures = [cell for column in range(len(fits)) for cell in cells[trace, name].get(column, ("", ""))]
+        rows.append((*[trace] * several, name, _MEANINGS.get(name.partition(".")[0], ""), *figures))
+    words = {word for found in cells.values() for _, word in found.values()}
+    note = "± is one standard error. " + " ".join(f"“{w}”: {text}." for w, text in _STATUSES.items() if w in words)
+    names = [fit.hypothesis.name for fit in fits]
+    columns = *["trace"] * several, "parameter", "meaning", *(column for name in names for column in (name, ""))
+    return Table(f"Estimates under {joined(names)}", columns, rows, note)
 
 
 def _weight(found: Examination) -> Iterator[Block]:
-    fits = found.ratio.hp, found.ratio.hd
-    yield Heading("The likelihood ratio by marker")
-    note = "The markers' LRs multiply to give the whole. Each is taken at the estimates from all markers together."
-    if None in found.ratio.markers.values():
-        note = "A marker has no LR where a proposition that cannot explain the peaks leaves its estimates undefined."
-    yield replace(marker_table(found.ratio), title="", note=note)
+    fits = with_parts([found.ratio.hp, found.ratio.hd])
+    if markers := found.ratio.markers:
+        yield Heading("The likelihood ratio by marker")
+        note = (
+            "They multiply to give the maximum-likelihood LR. Each is taken at the estimates from all markers together."
+        )
+        if None in markers.values():
+            note = (
+                "A marker has no LR where a proposition that cannot explain the peaks leaves its estimates undefined."
+            )
+        known = {marker: value for marker, value in markers.items() if value is not None}
+        yield from marker_figures(markers, note) if known else [note]
     yield Heading("Estimates")
     yield (
         "Under each proposition, the parameters that are not fixed take the values that make the evidence most "
         "probable. The likelihood L measures how probable the evidence then is. It is summed exactly over every "
         "genotype that the unknown people could have."
     )
-    yield replace(likelihoods_table(fits), title="Likelihoods")
-    yield from map(_estimates, fits)
+    yield replace(likelihoods_table(fits), title="")
+    yield from parts_tables(fits)
+    possible = [fit for fit in fits if not (fit.parts or fit.impossible_markers)]
+    yield from (_estimates(possible[start : start + 2]) for start in range(0, len(possible), 2))
 
 
-def _genotypes(name: str, result: Deconvolution) -> Iterator[Table]:
-    for unknowns in _in_fours(list(result.contributors)):
-        rows = []
-        for marker in result.contributors[unknowns[0]]:
-            best = [result.contributors[unknown][marker][0] for unknown in unknowns]
-            rows.append((marker, *(x for top in best for x in ("/".join(top.genotype), chance_text(top.probability)))))
-        columns = [column for unknown in unknowns for column in (unknown, "probability")]
-        yield Table(f"Most probable genotypes under {name}", ("marker", *columns), rows)
-
-
-def _deconvolution(case: Case, found: Examination) -> Iterator[Block]:
-    yield Heading("The unknown people's genotypes")
-    if not found.deconvolutions:
-        unknowns = any(f.hypothesis.unknowns and not f.impossible_markers for f in (found.ratio.hp, found.ratio.hd))
-        yield "Not computed: see the warnings." if unknowns else "No proposition that explains the peaks has unknowns."
-        return
-    yield (
-        "Each probability takes the proposition as true, with its estimates. Each genotype is the most probable for "
-        "that person and marker alone, so together they need not be the most probable combination. D is any allele "
-        "with no peak. The unknown people are numbered separately under each proposition."
-    )
-    for name, result in found.deconvolutions.items():
-        yield from _genotypes(name, result)
-    name, result = list(found.deconvolutions.items())[-1]
-    if (origins := origins_table(case, result)).rows:
-        yield replace(origins, title=f"{origins.title} under {name}, with the probability of each origin")
-
-
-def _checks(case: Case, found: Examination) -> Iterator[Block]:
+def _checks(found: Examination) -> Iterator[Block]:
     yield Heading("Checks of the model")
     yield (
-        "The checks ask whether the peaks are as the model predicts, with each proposition taken as true. The monitor "
-        "tests which peaks are there, and the QQ plot tests their heights. Their figures are at the end."
+        "The checks ask whether the peaks are as the model predicts, with each proposition taken as true. Where they "
+        "are, the points of the QQ plot stay within its band, and the monitor ends below its limits."
     )
-    for fit in (found.ratio.hp, found.ratio.hd):
-        name = fit.hypothesis.name
+    for whole in (found.ratio.hp, found.ratio.hd):
+        name = whole.likeliest.hypothesis.name
+        label = f"Under {name}" + f", the most probable part of {whole.hypothesis.name}" * bool(whole.parts)
         if (diagnosis := found.diagnoses.get(name)) is None:
-            cause = "it cannot explain the peaks" if fit.impossible_markers else "see the warnings"
-            yield f"{name} was not checked: {cause}."
+            cause = "it cannot explain the peaks" if whole.impossible_markers else "see the warnings"
+            yield f"{whole.hypothesis.name} was not checked: {cause}."
             continue
-        yield f"{name}: {verdict(case, diagnosis)}"
+        yield replace(check_figure(diagnosis), title=label, caption=verdict(found.case, diagnosis))
         if diagnosis.findings:
-            table = findings_table(case, diagnosis)
+            table = findings_table(found.case, diagnosis)
             yield replace(table, note=table.note.replace("The JSON result", "The JSON result of dnamix diagnose"))
 
 
-def _peaks(case: Case, trace: Trace) -> Iterator[Table]:
-    for replicate in trace.replicates:
-        rows = []
-        for marker in case.markers:
-            peaks = trace.observed(marker).get(replicate.name)
-            cells = [
-                f"{allele}{_TOGETHER}({height:.10g}){'*' * trace.excludes(marker, allele)}"
-                for allele, height in sorted((peaks or {}).items(), key=lambda peak: allele_order(peak[0]))
-            ]
-            absent = "excluded" if trace.excludes(marker) else "not typed" if peaks is None else "no peak"
-            threshold = f"{trace.threshold[marker]:g}" if marker in trace.threshold else ""
-            rows.append((marker, threshold, ", ".join(cells) or absent))
-        notes = ["Peaks under the threshold are not used, and are not listed."]
-        notes += ["* Excluded."] * any(item.allele for item in trace.exclusions)
-        notes += [f"A peak of {trace.saturation:g} or more counts only as being so high."] if trace.saturation else []
-        title = f"Trace {trace.name}" + f", sample {replicate.name}" * (replicate.name != trace.name)
-        yield Table(title, ("marker", "threshold", "alleles (heights in RFU)"), rows, " ".join(notes))
-    if trace.exclusions:
-        excluded = [(item.marker, item.allele or "whole marker", item.reason) for item in trace.exclusions]
-        yield Table(f"Excluded from {trace.name}", ("marker", "allele", "reason"), excluded)
+def _method(found: Examination, record: Mapping[str, Any]) -> Iterator[Block]:
+    yield Heading("Settings and provenance")
+    # Set apart from the few long ones, the short rows fit side by side.
+    model = settings_table(found.case)
+    long = [row for row in model.rows if len(str(row[1])) > 28]
+    yield replace(model, rows=[row for row in model.rows if row not in long])
+    yield replace(model, title="", rows=long)
+    if found.integrated and (priors := priors_table(found.case, found.integrated)).rows:
+        yield replace(priors, title="Priors of the integrated LR")
+    yield scale_table(found.laboratory.scale)
+    made, *files = provenance_tables(record)
+    note = "With --format json, the command also prints a record from which dnamix replay computes the result again."
+    yield from (replace(made, title="How this report was made", note=note), *files)
 
 
-def _data(case: Case) -> Iterator[Block]:
-    yield Heading("Data and settings")
-    yield settings_table(case)
-    for trace in case.traces.values():
-        yield from _peaks(case, trace)
-    for people in _in_fours(case.typed_people):
-        rows = [(m, *("/".join(case.profiles[p].get(m, ())) or "not typed" for p in people)) for m in case.markers]
-        yield Table("Profiles of the typed people", ("marker", *people), rows)
-    rows = []
-    for marker in case.markers:
-        table = allele_frequencies(case, marker, pooled=case.settings.unseen_alleles == "pooled")
-        seen = sorted(seen_alleles(case, marker), key=allele_order)
-        rows.append((marker, ", ".join(f"{allele}{_TOGETHER}({table[allele]:.4g})" for allele in seen)))
-    note = "After any rare allele was added, any minimum applied, and the marker rescaled to sum to 1."
-    yield Table("Frequencies of the alleles with a peak", ("marker", "alleles (frequencies)"), rows, note)
-
-
-def _figures(case: Case, found: Examination) -> Iterator[Block]:
-    if found.diagnoses:
-        yield Heading("Figures")
-    for diagnosis in found.diagnoses.values():
-        yield from map(Picture, plots.electropherogram_figures(case, diagnosis))
-        yield Picture(plots.qq_figure(case, diagnosis))
-        yield Picture(plots.monitor_figure(case, diagnosis))
+def warning_section(warnings: Sequence[str]) -> list[Block]:
+    rows = [(f"{number}.", warning) for number, warning in enumerate(warnings, 1)]
+    return [Heading("Warnings"), Facts(rows, 9.5, side=18)] if rows else []
 
 
 def report_pdf(
-    case: Case, found: Examination, scale: Mapping[str, Any], warnings: Sequence[str], provenance: Mapping[str, Any]
+    found: Examination,
+    *,
+    date: datetime.date | None = None,
+    identifiers: Mapping[str, str] | None = None,
+    analyst: str = "",
+    reviewer: str = "",
+    warnings: Sequence[str] = (),
+    record: Mapping[str, Any] | None = None,
 ) -> bytes:
+    """The report of `examine`'s result. The same arguments give the same bytes; `date` is today's unless it is given.
+
+    `identifiers` are the case's references by name. `warnings` are added to the examination's own, and `record` takes
+    the place of the provenance that the case alone gives.
+    """
+    case, head = found.case, letterhead(found.laboratory, date, analyst, reviewer)
+    title, warnings = f"DNA evidence in case {case.name}", list(dict.fromkeys((*found.warnings, *warnings)))
+    seed = found.integrated and found.integrated.settings.seed
+    colours = person_colours([fit.likeliest.hypothesis.people for fit in (found.ratio.hp, found.ratio.hd)])
+    opening, complete = first_page(found, title, head, identifiers or {}, warnings, colours)
     blocks = [
-        *_result(case, found, scale, warnings),
+        *([] if complete or not found.cautions else [Heading("Cautions"), *caution_box(found.cautions, 2)]),
+        *_alternatives(found),
+        *_peaks(found, colours),
+        *warning_section(warnings),
         *_weight(found),
-        *_deconvolution(case, found),
-        *_checks(case, found),
-        *_data(case),
-        Heading("Provenance"),
-        *provenance_tables(provenance),
-        "With --format json, the command also prints a record of this result and of the whole case, from which dnamix "
-        "replay computes it again.",
-        *_figures(case, found),
+        *_checks(found),
+        *genotype_section(found),
+        *data_section(found),
+        *_method(found, record or provenance("report", {"seed": seed}, case.sources)),
     ]
-    return pdf_bytes(f"DNA evidence in case {case.name}", blocks)
+    return pdf_bytes(title, blocks, opening, head)
