@@ -15,7 +15,7 @@ from ..model.genetics.positions import allele_frequencies, seen_alleles
 from .cautions import Caution, cautions_of
 from .deconvolution.deconvolve import Deconvolution, deconvolve
 from .diagnostics.diagnose import Diagnosis, diagnose
-from .evidence.alternatives import Alternative, Alternatives, alternatives
+from .evidence.alternatives import Alternative, Alternatives, Question
 from .evidence.integrated import IntegratedRatio, Integration, integrate, integrated_ratio
 from .evidence.lr import LikelihoodRatio, chosen_pair, likelihood_ratio, ratio, require_converged
 
@@ -50,10 +50,12 @@ class Examination:
 
     def log10_lr(self, row: Alternative | None = None) -> float:
         """By `method`, and before any cap: of the two propositions, or of an alternative."""
-        maximised, integrated = (row.maximised, row.integrated) if row else (self.ratio, self.integrated)
-        if self.method == "maximum" or integrated is None:
-            return maximised.log10_lr
-        return integrated.log10_lr if self.method == "integrated" else integrated.reported_log10_lr
+        return (row or self.first).by(self.method)
+
+    @property
+    def first(self) -> Alternative:
+        """The two propositions, as the first row among the alternatives."""
+        return self.alternatives.rows[0] if self.alternatives else Alternative("", None, self.ratio, self.integrated)
 
     @property
     def others(self) -> tuple[Alternative, ...]:
@@ -128,8 +130,22 @@ def _rival(stated: Case, found: Examination, name: str, settings: Integration | 
     return Alternative(hd.case.population, None, maximised, integrated)
 
 
+def _question(
+    case: Case, pair: Sequence[Hypothesis], usual: Sequence[str], relatives: Sequence[str], **asked: Any
+) -> tuple[Question | None, list[str]]:
+    """A fault in what the user asks for is an error. Where the `usual` relatives have no place, it is a warning."""
+    try:
+        question = Question.of(case, *pair, relatives=tuple(dict.fromkeys((*usual, *relatives))), **asked)
+    except InputError as error:
+        if set(usual) <= set(relatives):
+            raise
+        warning = f"The laboratory's relatives ({', '.join(usual)}) were not weighed: {error}"
+        return _question(case, pair, (), relatives, **asked)[0], [warning]
+    return question if question.person or asked["populations"] else None, []
+
+
 def _with_alternatives(
-    stated: Case, found: Examination, further: Mapping[str, str], asked: Mapping[str, Any], runner: Runner
+    stated: Case, found: Examination, further: Mapping[str, str], question: Question | None, runner: Runner
 ) -> Examination:
     """One that cannot be computed is left out, with a warning: the LR stands without it."""
     settings = found.integrated.settings if found.integrated and found.method != "maximum" else None
@@ -142,22 +158,15 @@ def _with_alternatives(
         except NoResultError as error:
             unweighed[name] = "see the warnings"
             warnings.append(f"There is no LR against {name}: {error}")
-    pair, usual = (found.ratio.hp.hypothesis, found.ratio.hd.hypothesis), found.laboratory.relatives
-    for relatives in dict.fromkeys((tuple(dict.fromkeys((*usual, *asked["relatives"]))), asked["relatives"])):
-        try:
-            if relatives or asked["populations"] or asked["weights"]:
-                options: dict[str, Any] = {**asked, "relatives": relatives}
-                table = alternatives(stated, *pair, integration=settings, runner=runner, **options)
-                warnings += table.warnings
-            break
-        except NoResultError as error:
-            warnings.append(f"There are no LRs by relative or population: {error}")
-            break
-        except InputError as error:
-            if relatives == asked["relatives"]:
-                raise
-            warnings.append(f"The laboratory's relatives ({', '.join(usual)}) were not weighed: {error}")
+    try:
+        if question:
+            first = replace(found.first, integrated=found.integrated if settings else None)
+            table = question.answer(settings, runner, first=first)
+            warnings += table.warnings
+    except NoResultError as error:
+        warnings.append(f"There are no LRs by relative or population: {error}")
     cautions = cautions_of(found.case, [row.maximised.hd.hypothesis for row in rivals], runner) if rivals else ()
+    cautions += table.cautions if table else ()
     found = replace(found, rivals=tuple(rivals), unweighed=unweighed, alternatives=table)
     return replace(found, warnings=(*found.warnings, *warnings), cautions=(*found.cautions, *cautions))
 
@@ -203,6 +212,8 @@ def examine(
     settings = integration_for(laboratory, seed)
     case, (hp, hd) = stated.admit(*chosen_pair(stated, hp, hd), composite=True)
     stated, further = stated.stating(hp, hd), _further(case, hp, hd, rivals)
+    asked = {"person": person, "populations": populations, "weights": weights}
+    question, said = _question(stated, (hp, hd), laboratory.relatives, relatives, **asked)
     maximised = likelihood_ratio(case, hp, hd, runner=runner)
     found = Examination(case, laboratory, maximised, None, warnings=maximised.warnings, cautions=maximised.cautions)
     try:
@@ -218,7 +229,6 @@ def examine(
             "LR stands in its place, and may be higher. The warnings give the cause."
         )
         found = replace(found, cautions=(*found.cautions, Caution("other-method", message)))
-    asked = {"relatives": tuple(relatives), "person": person, "populations": populations, "weights": weights}
-    found = _with_alternatives(stated, found, further, asked, runner)
+    found = _with_alternatives(stated, replace(found, warnings=(*found.warnings, *said)), further, question, runner)
     found = _with_checks(found, [maximised.hp.likeliest, maximised.hd.likeliest], runner)
     return replace(found, warnings=tuple(dict.fromkeys(found.warnings)), cautions=tuple(dict.fromkeys(found.cautions)))

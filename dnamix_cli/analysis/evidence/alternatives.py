@@ -35,6 +35,12 @@ class Alternative:
     def log10_lr(self) -> float:
         return (self.integrated or self.maximised).log10_lr
 
+    def by(self, method: str) -> float:
+        """The log10 LR that is the maximum, integrated or conservative one. With no integral, it is the maximum."""
+        if method == "maximum" or self.integrated is None:
+            return self.maximised.log10_lr
+        return self.integrated.log10_lr if method == "integrated" else self.integrated.reported_log10_lr
+
     @property
     def markers(self) -> tuple[str, ...]:
         return self.maximised.hp.case.markers
@@ -128,33 +134,6 @@ def _weights(
     return {kind: {name: found[kind][name] for name in rows[kind] if name in found[kind]} for kind in sorted(found)}
 
 
-@dataclass(frozen=True)
-class _Question:
-    hp: Hypothesis
-    denominators: Mapping[str | None, Sequence[Hypothesis]]
-    presence_only: bool
-    integration: Integration | None
-    runner: Runner
-
-    @property
-    def hypotheses(self) -> list[Hypothesis]:
-        return [self.hp, *(hypothesis for ways in self.denominators.values() for hypothesis in ways)]
-
-    def rows(self, population: str, case: Case) -> Iterator[Alternative]:
-        found = fit_all(case, self.hypotheses, presence_only=self.presence_only, runner=self.runner)
-        fits, settings = dict(zip(self.hypotheses, found, strict=True)), self.integration
-        for fit in found:
-            require_converged(fit)
-        above = settings and integrate(fits[self.hp], settings, 0, self.runner)
-        for kind, ways in self.denominators.items():
-            maximised = ratio(fits[self.hp], max((fits[way] for way in ways), key=lambda fit: fit.log_likelihood))
-            integrated = None
-            if settings and above:
-                below = integrate(maximised.hd, settings, 1, self.runner)
-                integrated = integrated_ratio(maximised, above, below, settings)
-            yield Alternative(population, kind, maximised, integrated)
-
-
 def _side(name: str, parts: Mapping[str, tuple[float, Fit, Integral | None]]) -> tuple[Fit, Integral]:
     fits = {label: fit for label, (_, fit, _) in parts.items()}
     whole = Hypothesis(name, any_of={label: weight for label, (weight, _, _) in parts.items()})
@@ -183,6 +162,114 @@ def _combined(rows: Sequence[Alternative], weights: Mapping[str, Mapping[str, fl
         yield Alternative(population, relative, maximised, integrated)
 
 
+@dataclass(frozen=True)
+class Question:
+    """The rows that are asked for. Making one finds every fault in them, and fits nothing."""
+
+    hp: Hypothesis
+    denominators: Mapping[str | None, Sequence[Hypothesis]]
+    """By relative: each way to place that relative."""
+    cases: Mapping[str, tuple[Case, Sequence[str]]]
+    """By population, the case's own first, with the warnings about each."""
+    weights: Mapping[str, Mapping[str, float]]
+    person: str | None
+
+    @classmethod
+    def of(
+        cls,
+        case: Case,
+        hp: Hypothesis | str | None = None,
+        hd: Hypothesis | str | None = None,
+        *,
+        populations: Mapping[str, Frequencies | Population] | None = None,
+        relatives: Sequence[str] = (),
+        weights: Mapping[str, float] | None = None,
+        person: str | None = None,
+    ) -> "Question":
+        case, (hp, hd) = case.admit(*chosen_pair(case, hp, hd), composite=True)
+        tables = _standard(case, populations or {})
+        named = [part for whole in (hp, hd) for part in case.parts(whole) if part.population]
+        if tables and named:
+            raise InputError(
+                f"{case.label}: --frequencies and --population change the case's table, and '{named[0].name}' has the "
+                f"population {named[0].population}. Leave them out, or choose hypotheses that name none."
+            )
+        denominators: dict[str | None, list[Hypothesis]] = {None: [hd]}
+        if relatives:
+            for whole in (whole for whole in (hp, hd) if whole.any_of):
+                raise InputError(
+                    f"{case.label}: --relative changes one set of contributors, and '{whole.name}' is any of several. "
+                    "State the relative as one more part of it, or choose its parts with --hp and --hd."
+                )
+            person = person_of_interest(case, hp, hd, person)
+            denominators |= {kind: with_relative(case, hd, person, kind) for kind in relatives}
+        own = next((name for name, table in tables.items() if table.frequencies == case.frequencies), OWN_POPULATION)
+        if own in tables and tables[own].frequencies != case.frequencies:
+            raise InputError(f"a population is called '{own}', which stands for the case's own table. Rename it.")
+        cases = {own: (case, list[str]())} | {n: in_population(case, table) for n, table in tables.items() if n != own}
+        names = {"populations": list(cases), "relatives": [kind or UNRELATED for kind in denominators]}
+        priors = _weights(weights or {}, names, {hd.name: UNRELATED, OWN_POPULATION: own, case.population: own})
+        return cls(hp, denominators, cases, priors, person if relatives else None)
+
+    @property
+    def hypotheses(self) -> list[Hypothesis]:
+        return [self.hp, *(hypothesis for ways in self.denominators.values() for hypothesis in ways)]
+
+    def answer(
+        self,
+        settings: Integration | None,
+        runner: Runner,
+        *,
+        presence_only: bool = False,
+        first: Alternative | None = None,
+    ) -> Alternatives:
+        """`first` is the row of the case as it stands, from a caller that has it already by the same `settings`."""
+
+        def rows_of(population: str, case: Case, made: Alternative | None = None) -> Iterator[Alternative]:
+            fits = dict(zip(self.hypotheses, (made.maximised.hp, made.maximised.hd) if made else (), strict=False))
+            if rest := self.hypotheses[len(fits) :]:
+                stated = case.stating(*self.hypotheses)
+                fits |= zip(rest, fit_all(stated, rest, presence_only=presence_only, runner=runner), strict=True)
+            for fit in fits.values():
+                require_converged(fit)
+            above = settings and (
+                made.integrated.hp if made and made.integrated else integrate(fits[self.hp], settings, 0, runner)
+            )
+            for kind, ways in self.denominators.items():
+                if made and kind is None:
+                    yield replace(made, population=population)
+                    continue
+                maximised = ratio(fits[self.hp], max((fits[way] for way in ways), key=lambda fit: fit.log_likelihood))
+                integrated = None
+                if settings and above:
+                    below = integrate(maximised.hd, settings, 1, runner)
+                    integrated = integrated_ratio(maximised, above, below, settings)
+                yield Alternative(population, kind, maximised, integrated)
+
+        cases, priors, (case, _) = self.cases, self.weights, next(iter(self.cases.values()))
+        rows, warnings = {}, list[str]()
+        for name, (variant, said) in cases.items():
+            rows[name] = list(rows_of(name, variant, first if variant is case else None))
+            found = [*said, *model_warnings(variant.stating(*self.hypotheses))]
+            found += [warning for row in rows[name] for warning in (row.integrated or row.maximised).warnings]
+            warnings += found if variant is case else [f"Population {name}: {w}" for w in found if w not in warnings]
+        parts = {name: rows[name] for name in priors.get("populations", cases)}
+        if len(parts) < len(cases):
+            warnings.append(f"The case's own table has no weight, so it is no part of the {WEIGHTED} figure.")
+        shared = [marker for marker in case.markers if all(marker in cases[name][0].markers for name in parts)]
+        for name in (name for name in priors.get("populations", ()) if len(rows[name][0].markers) > len(shared)):
+            parts[name] = list(rows_of(name, cases[name][0].at_markers(shared)))
+            lost = sorted({marker for other in parts for marker in cases[other][0].markers}.difference(shared))
+            warnings.append(f"Left out of the {WEIGHTED} figure, as a population lacks them: {listed(lost, 30)}.")
+        return Alternatives(
+            tuple(row for found in rows.values() for row in found),
+            self.person,
+            tuple(dict.fromkeys(warnings)),
+            priors,
+            tuple(_combined([row for found in parts.values() for row in found], priors)) if priors else (),
+        )
+
+
 def alternatives(
     case: Case,
     hp: Hypothesis | str | None = None,
@@ -205,48 +292,5 @@ def alternatives(
         raise InputError(
             "--presence-only uses the parameters fitted to the heights, so it cannot be integrated. Drop one."
         )
-    case, (hp, hd) = case.admit(*chosen_pair(case, hp, hd), composite=True)
-    tables = _standard(case, populations or {})
-    named = [part for whole in (hp, hd) for part in case.parts(whole) if part.population]
-    if tables and named:
-        raise InputError(
-            f"{case.label}: --frequencies and --population change the case's table, and '{named[0].name}' has the "
-            f"population {named[0].population}. Leave them out, or choose hypotheses that name none."
-        )
-    denominators: dict[str | None, list[Hypothesis]] = {None: [hd]}
-    if relatives:
-        for whole in (whole for whole in (hp, hd) if whole.any_of):
-            raise InputError(
-                f"{case.label}: --relative changes one set of contributors, and '{whole.name}' is any of several. "
-                "State the relative as one more part of it, or choose its parts with --hp and --hd."
-            )
-        person = person_of_interest(case, hp, hd, person)
-        denominators |= {kind: with_relative(case, hd, person, kind) for kind in relatives}
-    question = _Question(hp, denominators, presence_only, integration, runner or Runner())
-    own = next((name for name, table in tables.items() if table.frequencies == case.frequencies), OWN_POPULATION)
-    if own in tables and tables[own].frequencies != case.frequencies:
-        raise InputError(f"a population is called '{own}', which stands for the case's own table. Rename it.")
-    cases = {own: (case, list[str]())} | {n: in_population(case, table) for n, table in tables.items() if n != own}
-    names = {"populations": list(cases), "relatives": [kind or UNRELATED for kind in denominators]}
-    priors = _weights(weights or {}, names, {hd.name: UNRELATED, OWN_POPULATION: own, case.population: own})
-    rows, warnings = {}, list[str]()
-    for name, (variant, found) in cases.items():
-        rows[name] = list(question.rows(name, variant))
-        found += model_warnings(variant.stating(*question.hypotheses))
-        found += [warning for row in rows[name] for warning in (row.integrated or row.maximised).warnings]
-        warnings += found if variant is case else [f"Population {name}: {w}" for w in found if w not in warnings]
-    parts = {name: rows[name] for name in priors.get("populations", cases)}
-    if len(parts) < len(cases):
-        warnings.append(f"The case's own table has no weight, so it is no part of the {WEIGHTED} figure.")
-    shared = [marker for marker in case.markers if all(marker in cases[name][0].markers for name in parts)]
-    for name in (name for name in priors.get("populations", ()) if len(rows[name][0].markers) > len(shared)):
-        parts[name] = list(question.rows(name, cases[name][0].at_markers(shared)))
-        lost = {marker for other in parts for marker in cases[other][0].markers}.difference(shared)
-        warnings.append(f"Left out of the {WEIGHTED} figure, as a population lacks them: {listed(sorted(lost), 30)}.")
-    return Alternatives(
-        tuple(row for found in rows.values() for row in found),
-        person if relatives else None,
-        tuple(dict.fromkeys(warnings)),
-        priors,
-        tuple(_combined([row for found in parts.values() for row in found], priors)) if priors else (),
-    )
+    question = Question.of(case, hp, hd, populations=populations, relatives=relatives, weights=weights, person=person)
+    return question.answer(integration, runner or Runner(), presence_only=presence_only)

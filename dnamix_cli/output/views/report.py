@@ -86,7 +86,7 @@ def alternative_name(found: Examination, row: Alternative) -> str:
 
 def alternatives_table(found: Examination) -> Table:
     lab, table = found.laboratory, found.alternatives
-    first = table.rows[0] if table else Alternative("", None, found.ratio, found.integrated)
+    first = found.first
     rows = [
         (
             alternative_name(found, row) + " (reported)" * (row is first),
