@@ -1,14 +1,21 @@
 """What a laboratory has measured of its own process, on single-source samples."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
 from .alleles import any_length
 from .frozen import Frozen
+from .sequences import identity
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+
+
+def allele_height(markers: Iterable[Iterable[float]]) -> float:
+    """Half the sum of a marker's peaks, on average: about mu, but it needs no fit and is the same in every model."""
+    sums = [math.fsum(heights) for heights in markers]
+    return math.fsum(sums) / (2 * len(sums) or 1)
 
 
 @dataclass(frozen=True)
@@ -18,6 +25,7 @@ class SingleSource(Frozen):
     name: str
     peaks: Mapping[str, Mapping[str, float]]
     profile: Mapping[str, tuple[str, ...]]
+    donor: str = ""
 
 
 @dataclass(frozen=True)
@@ -37,6 +45,8 @@ class MarkerCalibration(Frozen):
         """An allele that is not listed goes by the listed one nearest in length, or the shorter of two."""
         if allele in self.back_stutter:
             return allele
+        if (sequence := identity(allele)) and (same := [a for a in self.back_stutter if identity(a) == sequence]):
+            return min(same)
 
         def repeats(name: str) -> float:
             whole, extra = any_length(name) or (0, 0)
@@ -61,6 +71,8 @@ class AdaptiveCalibration(Frozen):
     effect_spread: float
     least_contribution: float
     markers: Mapping[str, MarkerCalibration]
+    filter_odds: float = 0.05
+    """That a stutter filter had removed a peak which it could remove."""
 
 
 @dataclass(frozen=True)
@@ -77,7 +89,16 @@ class Calibration(Frozen):
     least_contribution: float = 0.0
     """A known contributor's estimated share stays above about this height divided by mu."""
     adaptive: AdaptiveCalibration | None = None
-    """None in format 1."""
+    """None in format 1, which also lacks the next two."""
+    height_range: tuple[float, ...] = ()
+    """The lowest and the highest `allele_height` among the samples."""
+    donors: tuple[str, ...] = ()
+    """Whose samples they were, by their profiles' names."""
+
+    @property
+    def format_version(self) -> int:
+        """The oldest that can hold it."""
+        return FORMAT_VERSION if self.adaptive or self.height_range or self.donors else 1
 
     @cached_property
     def xi(self) -> float:

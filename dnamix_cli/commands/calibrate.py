@@ -4,7 +4,7 @@ from pathlib import Path
 
 import click
 
-from .options import Number, format_option, running, show
+from .options import Number, format_option, jobs_option, running, show
 
 FILE = click.Path(path_type=Path)
 DEFAULT_THRESHOLD = "50"
@@ -22,6 +22,7 @@ DEFAULT_THRESHOLD = "50"
     "--out", metavar="FILE", required=True, type=FILE, help="The YAML file. Its plots go beside it, as a PDF."
 )
 @format_option
+@jobs_option
 def command(
     exports: Sequence[Path],
     profiles: Path,
@@ -32,11 +33,12 @@ def command(
     saturation: float | None,
     out: Path,
     format: str,
+    jobs: int | None,
 ) -> None:
     """A laboratory's stutter, marker balance, variance and drop-in.
 
     Each FILE is an export of single-source samples, with the stutter peaks left in. A case uses the result through
-    `model.calibration`.
+    `model.calibration` or a trace's `calibration`, under any preset.
 
     \b
     Example:
@@ -58,7 +60,7 @@ def command(
     if saturation is not None and saturation <= max(read.threshold.values(), default=0):
         raise click.UsageError("--saturation is not above the threshold. Raise it.")
     refuse_inputs([out, plots], read.sources)
-    with running(1, None) as runner:
+    with running(jobs, None) as runner:
         result = calibrate(read.samples, read.kit, read.threshold, saturation=saturation, runner=runner)
     view = replace(
         calibration_view(result, [str(out), str(plots)]),

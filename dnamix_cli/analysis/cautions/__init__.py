@@ -9,6 +9,7 @@ from dataclasses import replace
 from ...case import Case, Hypothesis
 from ...execution.runner import Runner
 from ...inference.fit import Fit
+from .calibration import outside_calibration
 from .discordance import discordant_marker
 from .names import no_stutter_possible, unmatched_alleles
 from .people import too_few_contributors
@@ -22,6 +23,7 @@ CHECKS: dict[str, Callable[[Subject], Iterable[str]]] = {
     "too-few-contributors": too_few_contributors,
     "unequal-replicates": unequal_replicates,
     "no-stutter-possible": no_stutter_possible,
+    "outside-calibration": outside_calibration,
     "discordant-marker": discordant_marker,
 }
 

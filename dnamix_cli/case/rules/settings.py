@@ -4,7 +4,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from ...errors import BadCell, listed, shown
-from ..calibration import Calibration, MarkerCalibration
+from ..calibration import AdaptiveCalibration, Calibration, MarkerCalibration
 from ..problems import Key
 from ..settings import DROP_IN_RATE, OPTION_OF, PEAK_MODELS, SHAREABLE, UNSEEN_ALLELES, Settings
 from ..spelling import read_allele, read_marker, same_kit
@@ -26,6 +26,9 @@ _BY_MARKER = {
 _CALIBRATION = dict.fromkeys(("allele_variance", "stutter_variance", "drop_in_height"), values.POSITIVE)
 _CALIBRATION |= {"drop_in_growth": values.SHARE, "least_contribution": values.HEIGHT}
 _CALIBRATED_MARKER = {"balance": values.BALANCE, "drop_in": values.STRAY, "forward_stutter": values.STUTTER}
+_ADAPTIVE = _CALIBRATION | dict.fromkeys(("stutter_sigma", "effect_spread", "filter_odds"), values.POSITIVE)
+_ADAPTIVE |= {"sigma": values.SIGMA}
+_ADAPTIVE_MARKER = _CALIBRATED_MARKER | dict.fromkeys(("forward_stutter", "half_stutter"), values.SHARE)
 
 
 def standard_settings(given: Any, markers: Markers) -> Settings:
@@ -78,15 +81,25 @@ def _calibration(lab: Calibration, markers: Markers) -> Calibration:
     def bounded(key: Key, part: Any, bounds: dict[str, values.Bounds]) -> dict[str, Any]:
         return numbers(key, {name: getattr(part, name) for name in bounds}, bounds, problems)
 
-    found = {}
-    for marker, own in named((*key, "markers"), lab.markers, problems, read_marker).items():
-        here = (*key, "markers", marker)
-        rates = named((*here, "back_stutter"), instance(own, MarkerCalibration).back_stutter, problems, read_allele)
-        rates = numbers((*here, "back_stutter"), rates, values.STUTTER, problems)
-        found[marker] = replace(own, **bounded(here, own, _CALIBRATED_MARKER), back_stutter=rates)
-    if missing := [marker for marker in markers.analysed if marker not in found]:
-        raise BadCell(f"the calibration has no {listed(missing)}. Calibrate with those markers, or exclude them.")
-    return replace(lab, **bounded(key, lab, _CALIBRATION), markers=found)
+    def section(key: Key, part: Any, bounds: dict[str, values.Bounds], by_marker: dict[str, values.Bounds]) -> Any:
+        found = {}
+        for marker, own in named((*key, "markers"), part.markers, problems, read_marker).items():
+            here = (*key, "markers", marker)
+            rates = named((*here, "back_stutter"), instance(own, MarkerCalibration).back_stutter, problems, read_allele)
+            rates = numbers((*here, "back_stutter"), rates, by_marker["forward_stutter"], problems)
+            found[marker] = replace(own, **bounded(here, own, by_marker), back_stutter=rates)
+        if missing := [marker for marker in markers.analysed if marker not in found]:
+            owner = "the calibration" if part is lab else "the calibration's adaptive section"
+            raise BadCell(f"{owner} has no {listed(missing)}. Calibrate with those markers, or exclude them.")
+        return replace(part, **bounded(key, part, bounds), markers=found)
+
+    heights = tuple(map(values.HEIGHT, values.several(lab.height_range)))
+    if heights and (len(heights) != 2 or heights[0] > heights[1]):
+        problems.fail((*key, "height_range"), "it is no range. Give two heights, the lower first.")
+    checked = section(key, lab, _CALIBRATION, _CALIBRATED_MARKER)
+    own = lab.adaptive and instance(lab.adaptive, AdaptiveCalibration)
+    own = own and section((*key, "adaptive"), own, _ADAPTIVE, _ADAPTIVE_MARKER)
+    return replace(checked, adaptive=own, height_range=heights, donors=names(lab.donors))
 
 
 def _check_sizes(markers: Markers) -> None:

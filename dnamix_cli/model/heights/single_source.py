@@ -1,202 +1,291 @@
-"""The likelihood of many single-source samples, as a function of a calibration and of each sample's own parameters.
+"""The likelihood of single-source samples, as a function of a calibration and of each sample's own parameters.
 
-It is the model of `calibrated`, with one known person, both stutters and degradation.
+This is what the two peak models have in common; `single_source_models` has the rest. Every parameter is a log or a
+logit, with a normal prior. A *point* is the common parameters, and then each sample's own.
 """
 
-from collections.abc import Mapping, Sequence
-from typing import Any
+from abc import ABC, abstractmethod
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from enum import IntEnum
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
-from scipy.special import expit, logit
+from scipy.sparse import csr_array, vstack
+from scipy.special import expit
 
 from ...case import Kit
-from ...case.alleles import allele_order, length, shifted
-from ...case.calibration import Calibration, MarkerCalibration, SingleSource
-from ..genetics.positions import Route
+from ...case.alleles import any_length, shifted, size_order
+from ...case.calibration import SingleSource
 from .disturbed import NOTHING, Moments, slopes
+from .hiding import FILTER
 from .interface import REFERENCE_SIZE, SIZE_UNIT
 from .readings import Kind
 
-MOST_STUTTER = 0.45
-"""Of either kind, so that an allele always keeps a part of itself."""
-
-LEAST_COPIES = 0.5
-"""The least that a known contributor is taken to give, in template copies of each allele. Copies are sampled as a
-Poisson count, so `allele_variance` is about the height that one of them gives."""
-
-PRIORS = {
-    "mu": (0.0, 1e4),
-    "beta": (0.0, 2.0),
-    "sigma": (np.log(0.2), 2.0),
-    "sigma_sample": (0.0, 0.5),
-    "balance": (0.0, 0.5),
-    "back": (logit(0.07 / MOST_STUTTER), 2.0),
-    "back_marker": (0.0, 0.5),
-    "back_slope": (0.1, 0.1),
-    "back_allele": (0.0, 0.15),
-    "forward": (logit(0.005 / MOST_STUTTER), 2.0),
-    "forward_marker": (0.0, 1.0),
-    "drop_in": (logit(0.002), 2.0),
-    "drop_in_marker": (0.0, 1.0),
-    "allele_variance": (np.log(30), 2.0),
-    "stutter_variance": (np.log(10), 2.0),
-    "drop_in_height": (np.log(30), 1.0),
-    "drop_in_growth": (np.log(0.005), 2.0),
-}
-"""The mean and standard deviation of a normal penalty on each log or logit. They are wide where all the samples speak,
-and draw a marker towards the others, and a rare allele towards its marker's line, where few do."""
+Term = tuple[str, Any, Any]
+"""A group's name, the member of it (or of a point, for `Samples.own`), and its coefficient."""
 
 
-class SingleSourceLikelihood:
-    """A *row* is one position of one sample, or all its empty ones at a marker. A *link* takes a gene to a row."""
+class Group(NamedTuple):
+    """Parameters with one normal prior."""
+
+    mean: float | np.ndarray
+    spread: float
+    size: int = 1
+    learned: bool = False
+    """Whether the spread is estimated too."""
+    own: bool = False
+    """Whether each sample has its own. Their mean is 0."""
+
+
+class Way(IntEnum):
+    OWN = 0
+    BACK = 1
+    FORWARD = 2
+    DOUBLE = 3
+    HALF = 4
+
+
+class Blur(NamedTuple):
+    """By row, the posterior standard deviations that come from the sample's own parameters."""
+
+    log_mean: np.ndarray
+    log_sigma: np.ndarray
+
+
+class Slopes(NamedTuple):
+    gradient: np.ndarray
+    root: csr_array
+    """Its cross product is the information."""
+    means: csr_array
+    """[row, parameter]: the derivatives of the log of the mean."""
+
+
+class Heights(NamedTuple):
+    """[node, row]: the means from alleles and from stutter, and the terms of the variance."""
+
+    alleles: np.ndarray
+    stutter: np.ndarray
+    variances: tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]
+    """Those of allele_variance, stutter_variance, and of sigma on the alleles and on the stutter."""
+
+
+def _repeats(allele: str) -> int:
+    return (any_length(allele) or (0,))[0]
+
+
+class Design:
+    """The markers and alleles of all the samples, and where each parameter is in a point."""
 
     def __init__(
         self, samples: Sequence[SingleSource], kit: Kit, threshold: Mapping[str, float], saturation: float | None
     ) -> None:
-        self.kit, self.markers = kit, list(threshold)
-        carried: dict[str, set[str]] = {marker: set() for marker in self.markers}
-        positions = {marker: set[str | None]() for marker in self.markers}
-        for sample in samples:
-            for marker in carried.keys() & sample.peaks.keys() & sample.profile.keys():
-                carried[marker].update(sample.profile[marker])
-                positions[marker].update(shifted(a, r.value) or a for a in sample.profile[marker] for r in Route)
-        self.alleles = [(m, a) for m in self.markers for a in sorted(carried[m], key=allele_order)]
-        number = {allele: index for index, allele in enumerate(self.alleles)}
-        rows: list[tuple[int, int, float, float]] = []
-        links = []
-        for index, sample in enumerate(samples):
-            for column, marker in enumerate(self.markers):
-                if marker not in sample.peaks or marker not in sample.profile:
-                    continue
-                peaks = {a: z for a, z in sample.peaks[marker].items() if z >= threshold[marker]}
-                places = {name: len(rows) + place for place, name in enumerate(sorted(peaks))}
-                for allele in sample.profile[marker]:
-                    for route in Route if length(allele) else [Route.OWN]:
-                        row = places.setdefault(shifted(allele, route.value) or allele, len(rows) + len(places))
-                        links.append((row, number[marker, allele], route.value))
-                rows += [(index, column, peaks.get(name, 0.0), 1) for name in places]
-                rows.append((index, column, 0.0, max(len(positions[marker]) - len(places), 0)))
-        table = np.array(rows)
-        self.sample, self.marker = table[:, :2].T.astype(np.intp)
-        self.height, self.weight = table[:, 2:].T
-        self.row, self.allele, self.route = np.array(links).T
-        self.threshold = np.array([threshold[marker] for marker in self.markers])[self.marker]
-        self.levels = np.where(self.height > 0, np.minimum(self.height, saturation or np.inf), self.threshold)
-        saturated = self.height >= (saturation or np.inf)
-        kinds = {Kind.BELOW: self.height == 0, Kind.HEIGHT: (self.height > 0) & ~saturated, Kind.ABOVE: saturated}
-        self._kinds = {kind: np.flatnonzero(rows_of) for kind, rows_of in kinds.items() if rows_of.any()}
-        self._marker_of = np.array([self.markers.index(marker) for marker, _ in self.alleles])
-        self._size = (np.array([kit.markers[m].size(a) for m, a in self.alleles]) - REFERENCE_SIZE) / SIZE_UNIT
-        self._stutters = np.array([length(allele) is not None for _, allele in self.alleles])
-        repeats = np.array([(length(allele) or (0,))[0] for _, allele in self.alleles])
-        genes = np.bincount(self.allele, minlength=len(self.alleles))
-        totals = np.bincount(self._marker_of, repeats * genes, len(self.markers))
-        middle = totals / np.maximum(np.bincount(self._marker_of, genes, len(self.markers)), 1)
-        self._repeats = repeats - middle[self._marker_of]
-        by_marker = ("balance", "back_marker", "back_slope", "forward_marker", "drop_in_marker")
-        self.sizes = dict.fromkeys(PRIORS, 1) | dict.fromkeys(by_marker, len(self.markers))
-        self.sizes |= dict.fromkeys(("mu", "beta", "sigma_sample"), len(samples)) | {"back_allele": len(self.alleles)}
-        self.prior_mean, self.prior_spread = np.repeat(list(PRIORS.values()), list(self.sizes.values()), axis=0).T
+        self.kit, self.threshold, self.saturation, self.markers = kit, threshold, saturation, list(threshold)
+        genes = {m: Counter(a for s in samples if m in s.peaks for a in s.profile.get(m, ())) for m in self.markers}
+        carried = [(marker, allele) for marker in self.markers for allele in sorted(genes[marker], key=size_order)]
+        self.alleles = {allele: index for index, allele in enumerate(carried)}
+        self.middle = {m: np.mean([*map(_repeats, sorted(genes[m].elements()))]) for m in self.markers}
+        self.positions = {m: {shifted(a, step) or a for a in genes[m] for step in (-1, 0, 1)} for m in self.markers}
+        """They stand in for a frequency table's alleles, at each of which a case allows a stray signal."""
+        self.groups: dict[str, Group] = {}
+        self.slices: dict[str, slice] = {}
+        self.sizes = {False: 0, True: 0}
+        """Of the common parameters, and of one sample's own."""
 
-    def named(self, point: np.ndarray) -> dict[str, np.ndarray]:
-        """Views of the parts of a point."""
-        return dict(zip(self.sizes, np.split(point, np.cumsum(list(self.sizes.values()))[:-1]), strict=True))
+    def add(self, groups: Mapping[str, Group]) -> None:
+        for name, group in groups.items():
+            self.groups[name], first = group, self.sizes[group.own]
+            self.slices[name], self.sizes[group.own] = slice(first, first + group.size), first + group.size
 
-    def start(self) -> np.ndarray:
-        point = self.prior_mean.copy()
-        genes = np.bincount(self.sample[self.row[self.route == 0]])
-        self.named(point)["mu"][:] = np.log(np.bincount(self.sample, self.height) / genes + 10)
-        return point
+    def each(self, values: Mapping[str, Any], *, own: bool) -> np.ndarray:
+        """A value for each group, as one for each parameter."""
+        return np.concatenate([np.full(g.size, values[n], float) for n, g in self.groups.items() if g.own == own])
 
-    def _rates(self, at: dict[str, np.ndarray]) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """Back and forward stutter by allele, and drop-in by marker."""
-        marker, most = self._marker_of, MOST_STUTTER * self._stutters
-        back = at["back"] + at["back_marker"][marker] + at["back_slope"][marker] * self._repeats + at["back_allele"]
-        forward = at["forward"] + at["forward_marker"][marker]
-        return most * expit(back), most * expit(forward), expit(at["drop_in"] + at["drop_in_marker"])
-
-    def amounts(self, point: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """By link: the gene's mean height before stutter, and the part of it that takes this route."""
-        at, sample, allele = self.named(point), self.sample[self.row], self.allele
-        back, forward, _ = self._rates(at)
-        logs = at["mu"][sample] + at["beta"][sample] * self._size[allele] + at["balance"][self._marker_of[allele]]
-        return np.exp(logs), np.array([1 - back - forward, forward, back])[self.route, allele]
-
-    def row_gradients(self, point: np.ndarray) -> tuple[float, list[tuple[str, np.ndarray, np.ndarray]]]:
-        """The log-likelihood, and terms (name, index, derivative) whose sums by index are its gradient."""
-        at, rows, own = self.named(point), len(self.sample), self.route == 0
-        back, forward, stray = self._rates(at)
-        amount, part = self.amounts(point)
-        arriving, per_rfu = amount * part, np.exp(np.where(own, at["allele_variance"], at["stutter_variance"]))
-        mean = np.bincount(self.row, arriving, rows) + NOTHING
-        relative = np.exp(2 * (at["sigma"] + at["sigma_sample"]))[self.sample] * mean
-        variance = np.bincount(self.row, arriving * per_rfu, rows) + relative * mean + NOTHING
-        floor, growing = np.exp(at["drop_in_height"]), np.exp(at["drop_in_growth"] + at["mu"][self.sample])
-        stray, found = stray[self.marker], np.empty((5, rows))
-        for kind, r in self._kinds.items():
-            found[:, r] = slopes(kind, self.levels[r], stray[r], Moments(mean[r], variance[r], floor + growing[r]))
-        value, by_mean, by_variance, by_noise, noisy = found * self.weight
-        by_per_rfu = by_variance[self.row] * per_rfu
-        by_arriving = (by_mean + 2 * by_variance * relative)[self.row] + by_per_rfu
-        by_amount, by_part, allele = by_arriving * arriving, by_arriving * amount, self.allele
-        by_back = by_part * ((self.route == -1) * 1.0 - own) * (back * (1 - back / MOST_STUTTER))[allele]
-        by_forward = by_part * ((self.route == 1) * 1.0 - own) * (forward * (1 - forward / MOST_STUTTER))[allele]
-        by_stray, marker, sample = noisy - stray * self.weight, self._marker_of[allele], self.sample[self.row]
-        each_link, each_row = np.zeros_like(allele), np.zeros_like(self.sample)
-        return float(value.sum()), [
-            ("mu", sample, by_amount),
-            ("mu", self.sample, by_noise * growing),
-            ("beta", sample, by_amount * self._size[allele]),
-            ("sigma", each_row, 2 * by_variance * relative * mean),
-            ("sigma_sample", self.sample, 2 * by_variance * relative * mean),
-            ("balance", marker, by_amount),
-            ("back", each_link, by_back),
-            ("back_marker", marker, by_back),
-            ("back_slope", marker, by_back * self._repeats[allele]),
-            ("back_allele", allele, by_back),
-            ("forward", each_link, by_forward),
-            ("forward_marker", marker, by_forward),
-            ("drop_in", each_row, by_stray),
-            ("drop_in_marker", self.marker, by_stray),
-            ("allele_variance", each_link, by_per_rfu * arriving * own),
-            ("stutter_variance", each_link, by_per_rfu * arriving * ~own),
-            ("drop_in_height", each_row, by_noise * floor),
-            ("drop_in_growth", each_row, by_noise * growing),
+    def back_terms(self, parents: Sequence[tuple[str, str]]) -> list[Term]:
+        """How the back stutter of these markers' alleles departs from the typical."""
+        marker = np.array([self.markers.index(marker) for marker, _ in parents], np.intp)
+        allele = np.array([self.alleles.get(parent, -1) for parent in parents], np.intp)
+        repeats = np.array([_repeats(allele) - self.middle[marker] for marker, allele in parents])
+        return [
+            ("back", 0, 1.0),
+            ("back_marker", marker, 1.0),
+            ("back_slope", marker, repeats),
+            ("back_allele", np.maximum(allele, 0), allele >= 0),
         ]
 
-    def __call__(self, point: np.ndarray) -> tuple[float, np.ndarray]:
-        """The penalised log-likelihood and its gradient."""
-        value, terms = self.row_gradients(point)
-        distance = (point - self.prior_mean) / self.prior_spread
-        gradient = -distance / self.prior_spread
-        parts = self.named(gradient)
-        for name, index, slope in terms:
-            parts[name] += np.bincount(index, slope, self.sizes[name])
-        return value - distance @ distance / 2, gradient
+    def value(self, terms: Sequence[Term], point: np.ndarray) -> Any:
+        return sum(point[self.slices[name].start + index] * factor for name, index, factor in terms)
 
-    def units(self, point: np.ndarray) -> np.ndarray:
-        """Rough standard errors, from the squares of the terms of the gradient."""
-        information = self.prior_spread**-2
-        parts = self.named(information)
-        for name, index, slope in self.row_gradients(point)[1]:
-            parts[name] += np.bincount(index, np.minimum(slope**2, 1e3), self.sizes[name])
-        return information**-0.5
 
-    def calibration(self, point: np.ndarray) -> Calibration:
-        """Rounded to four digits, so that the file that is written is the calibration itself."""
-        at = self.named(point)
-        back, forward, stray = self._rates(at)
+class Samples(ABC):
+    """Some of the samples. A *row* is a position of one, or all its empty ones at a marker. A *link* feeds a row."""
 
-        def rounded(number: float) -> float:
-            return float(f"{number:.4g}")
+    nodes: ClassVar[np.ndarray]
+    """[node, 2]: where the mean over a `Blur` is taken, in its standard deviations."""
+    tail: ClassVar[float]
+    """A stray signal's factor on the variance."""
 
-        markers = {}
-        for column, marker in enumerate(self.markers):
-            (own,) = ((self._marker_of == column) & self._stutters).nonzero()
-            rates = {self.alleles[index][1]: rounded(back[index]) for index in own}
-            balance, ahead = np.exp(at["balance"][column]), forward[own].max(initial=0)
-            markers[marker] = MarkerCalibration(rounded(balance), rounded(stray[column]), rounded(ahead), rates)
-        names = ("allele_variance", "stutter_variance", "drop_in_height", "drop_in_growth")
-        numbers: dict[str, Any] = {name: rounded(np.exp(at[name][0])) for name in names}
-        least = rounded(LEAST_COPIES * numbers["allele_variance"])
-        return Calibration(kit=self.kit.name, markers=markers, least_contribution=least, **numbers)
+    def __init__(self, design: Design, samples: Sequence[SingleSource]) -> None:
+        self.design, self.count, saturation = design, len(samples), design.saturation or np.inf
+        rows: list[tuple[int, int, float, int, bool]] = []
+        links: list[tuple[int, int, int, float]] = []
+        parents: dict[tuple[str, str], int] = {}
+        for index, sample in enumerate(samples):
+            for column, (marker, threshold) in enumerate(design.threshold.items()):
+                if marker not in sample.peaks or not (genes := sample.profile.get(marker)):
+                    continue
+                peaks = {a: z for a, z in sorted(sample.peaks[marker].items()) if z >= threshold}
+                places = {name: len(rows) + place for place, name in enumerate(peaks)}
+                for name, parent, way, amount in self.links(marker, Counter(sorted(genes)), peaks):
+                    row = places.setdefault(name, len(rows) + len(places))
+                    links.append((row, parents.setdefault((marker, parent), len(parents)), way, amount))
+                unknown = self.unknown(marker, genes, peaks)
+                rows += [(index, column, peaks.get(name, 0.0), name not in unknown, False) for name in places]
+                rows.append((index, column, 0.0, len(design.positions[marker] - places.keys()), True))
+        table, linked, self.parents = np.array(rows, float), np.array(links).reshape(-1, 4), list(parents)
+        self.sample, self.marker = table[:, :2].T.astype(np.intp)
+        self.height, self.weight, self.empty = table[:, 2], table[:, 3], table[:, 4] > 0
+        (self.row, self.parent, self.way), self.amount = linked[:, :3].T.astype(np.intp), linked[:, 3]
+        self.threshold = np.array(list(design.threshold.values()), float)[self.marker]
+        self.level = np.where(self.height > 0, np.minimum(self.height, saturation), self.threshold)
+        saturated = self.height >= saturation
+        kinds = {Kind.BELOW: self.height == 0, Kind.HEIGHT: (self.height > 0) & ~saturated, Kind.ABOVE: saturated}
+        self._kinds = {kind: np.flatnonzero(rows_of) for kind, rows_of in kinds.items() if rows_of.any()}
+        sizes = np.array([self.size(*parent) for parent in parents])
+        self.sizes = ((sizes - REFERENCE_SIZE) / SIZE_UNIT)[self.parent]
+        self._back = design.back_terms(self.parents)
+
+    @abstractmethod
+    def links(
+        self, marker: str, genes: Counter[str], peaks: Mapping[str, float]
+    ) -> Iterator[tuple[str, str, Way, float]]:
+        """The position, the parent, the way, and the factor that depends on no parameter."""
+
+    @abstractmethod
+    def size(self, marker: str, allele: str) -> float: ...
+
+    @abstractmethod
+    def log_means(self, point: np.ndarray) -> tuple[np.ndarray, list[Term]]:
+        """By link, with the derivatives."""
+
+    @abstractmethod
+    def sigmas(self) -> tuple[list[Term], list[Term]]:
+        """By row, the log of sigma: for the alleles, and for the stutter. Equal ones act on the sum of the two."""
+
+    def unknown(self, marker: str, genes: Sequence[str], peaks: Mapping[str, float]) -> set[str]:
+        """The positions that the model cannot predict, which are left out."""
+        return set()
+
+    def own(self, sample: np.ndarray, member: Any = 0) -> np.ndarray:
+        """The index of a term in a sample's own group."""
+        return self.design.sizes[False] + sample * self.design.sizes[True] + member
+
+    def gene_terms(self) -> list[Term]:
+        """By link, the log of what one copy of the parent gives."""
+        own, marker = self.own(self.sample[self.row]), self.marker[self.row]
+        return [("mu", own, 1.0), ("beta", 0, self.sizes), ("beta_sample", own, self.sizes), ("balance", marker, 1.0)]
+
+    def back_terms(self) -> list[Term]:
+        return [(name, *(x[self.parent] if np.ndim(x) else x for x in rest)) for name, *rest in self._back]  # type: ignore[misc]
+
+    def forward_terms(self) -> list[Term]:
+        return [("forward", 0, 1.0), ("forward_marker", self.marker[self.row], 1.0)]
+
+    def start(self) -> tuple[np.ndarray, Blur]:
+        """Each sample's mu and beta, from a line through the logs of its alleles' heights."""
+        own, slices = np.zeros((self.count, self.design.sizes[True])), self.design.slices
+        logs = np.log(np.maximum(self.height, self.threshold / 3)[self.row] / self.amount)
+        for index in range(self.count):
+            chosen = (self.way == Way.OWN) & (self.sample[self.row] == index)
+            size, log = self.sizes[chosen], logs[chosen]
+            slope = (size - size.mean()) @ log / (size.var() * len(size) + 1)
+            own[index, [slices["mu"].start, slices["beta_sample"].start]] = np.mean(log - slope * size), slope
+        return own, Blur(np.full(len(self.sample), 0.1), np.zeros(len(self.sample)))
+
+    def blur(self, variances: np.ndarray, own_variances: np.ndarray) -> Blur:
+        """From the variances of each row's log mean, and of [sample, own parameter].
+
+        It is never 0, since the slopes at its two ends also give the curvature.
+        """
+        sigma = self.design.slices.get("sigma_sample", slice(0))
+        return Blur(np.sqrt(variances.clip(1e-6, 1)), np.sqrt(own_variances[:, sigma].sum(axis=1))[self.sample])
+
+    def _common(self, name: str, point: np.ndarray) -> float:
+        return point[self.design.slices[name].start]
+
+    def heights(self, point: np.ndarray, means: np.ndarray, shifts: Blur) -> Heights:
+        """From the links' `means`."""
+        own, scale, (first, second) = self.way == Way.OWN, np.exp(shifts.log_mean), self.sigmas()
+        alleles, stutter = (scale * np.bincount(self.row, means * kind, len(self.sample)) for kind in (own, ~own))
+        by_allele = alleles * np.exp(self.design.value(first, point) + shifts.log_sigma)
+        by_stutter = stutter * np.exp(self.design.value(second, point) + shifts.log_sigma)
+        both = by_allele * by_stutter * (first is second)
+        linear = (np.exp(self._common(name, point)) for name in ("allele_variance", "stutter_variance"))
+        variances = next(linear) * alleles, next(linear) * stutter, by_allele**2 + both, by_stutter**2 + both
+        return Heights(alleles, stutter, variances)
+
+    def _matrix(self, terms: Sequence[Term], rows: int, columns: int) -> csr_array:
+        indices, data = np.empty((rows, len(terms)), np.int32), np.empty((rows, len(terms)))
+        for place, (name, index, factor) in enumerate(terms):
+            indices[:, place], data[:, place] = self.design.slices[name].start + index, factor
+        starts = np.arange(rows + 1, dtype=np.int32) * len(terms)
+        matrix = csr_array((data.ravel(), indices.ravel(), starts), shape=(rows, columns))
+        matrix.eliminate_zeros()
+        return matrix
+
+    def _factors(self, kind: Kind, rows: np.ndarray, level: np.ndarray, stray: np.ndarray, at: Moments) -> np.ndarray:
+        """[field of `disturbed.Slopes`, node, row]"""
+        level, stray, noise = (np.tile(each[rows], len(self.nodes)) for each in (level, stray, np.asarray(at.noise)))
+        moments = Moments(at.mean[:, rows].ravel(), at.variance[:, rows].ravel(), noise, self.tail)
+        return np.reshape(slopes(kind, level, stray, moments), (5, len(self.nodes), len(rows)))
+
+    def slopes(self, point: np.ndarray, blur: Blur) -> Slopes:
+        """Of the mean log-likelihood under the blur. A stray signal's height and a filter's limit tell nothing of
+        the means that they are made from, so that neither can pull on them."""
+        (logs, link_terms), rows, value = self.log_means(point), len(self.sample), self.design.value
+        means, signs = np.exp(logs), self.nodes[:, :1]
+        alleles, stutter, parts = self.heights(point, means, Blur(signs * blur[0], self.nodes[:, 1:] * blur[1]))
+        strays: list[Term] = [("drop_in", 0, 1.0), ("drop_in_marker", self.marker, 1.0)]
+        stray, floor = expit(value(strays, point)), np.exp(self._common("drop_in_height", point))
+        growing = np.exp(value([("drop_in_growth", 0, 1.0), ("mu", self.own(self.sample), 1.0)], point))
+        moments = Moments(alleles + stutter + NOTHING, sum(parts, np.array(NOTHING)), floor + growing)
+        found, terms = np.empty((5, len(self.nodes), rows)), list[Term]()
+        for kind, chosen in self._kinds.items():
+            found[..., chosen] = self._factors(kind, chosen, self.level, stray, moments)
+        if "filter_odds" in self.design.groups:
+            limit, log_odds = FILTER * stutter.mean(axis=0), self._common("filter_odds", point)
+            by_odds = -expit(log_odds) * (self.level < limit)
+            if len(chosen := np.flatnonzero((self.level < limit) & (self.height == 0))):
+                # Under the threshold and not filtered, or under the limit and filtered.
+                under = self._factors(Kind.BELOW, chosen, limit, stray, moments)
+                removed = expit(log_odds + under[0] - found[0][:, chosen])
+                found[..., chosen] += removed * (under - found[..., chosen])
+                by_odds[chosen] += removed.mean(axis=0)
+            terms.append(("filter_odds", 0, by_odds))
+        _, by_mean, by_variance, by_noise, noisy = found
+        by_parts = [by_variance * part for part in parts]
+        by_alleles = by_mean * alleles + by_parts[0] + 2 * by_parts[2]
+        by_stutter = by_mean * stutter + by_parts[1] + 2 * by_parts[3]
+        by_linear, by_stuttered, *by_sigmas = (part.mean(axis=0) for part in by_parts)
+        terms += [("allele_variance", 0, by_linear), ("stutter_variance", 0, by_stuttered)]
+        for sigma, by_sigma in zip(self.sigmas(), by_sigmas, strict=True):
+            terms += scaled(sigma, 2 * by_sigma)
+        terms += scaled(strays, noisy.mean(axis=0) - stray)
+        terms += scaled([("drop_in_height", 0, floor), ("drop_in_growth", 0, growing)], by_noise.mean(axis=0))
+
+        own, root_weight = self.way == Way.OWN, np.sqrt(self.weight)
+        sums = np.array([np.bincount(self.row, means * kind, rows) for kind in (own, ~own)]) + NOTHING
+        by_sums = np.array([by_alleles.mean(axis=0), by_stutter.mean(axis=0)]) * self.weight / sums
+        by_links = self._matrix(link_terms, len(means), len(point))
+        shares = means / sums.sum(axis=0)[self.row], (self.row, np.arange(len(means)))
+        by_means = csr_array(shares, shape=(rows, len(means))) @ by_links
+        # The information of the means is their curvature, by Stein's lemma; that of the rest, their squared slopes.
+        curvature = np.maximum(-(signs * (by_alleles + by_stutter)).mean(axis=0) / blur.log_mean, 0)
+        by_rest = self._matrix(scaled(terms, root_weight), rows, len(point))
+        gradient = by_links.T @ (by_sums[(~own).astype(np.intp), self.row] * means) + by_rest.T @ root_weight
+        root = vstack([by_means * (root_weight * np.sqrt(curvature))[:, None], by_rest], format="csr")
+        return Slopes(gradient, csr_array(root), by_means)
+
+
+def scaled(terms: Sequence[Term], by: Any) -> list[Term]:
+    return [(name, index, factor * by) for name, index, factor in terms]

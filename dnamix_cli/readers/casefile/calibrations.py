@@ -1,20 +1,25 @@
 """A calibration, from its file or from inside a case file."""
 
-from ...case.calibration import FORMAT_VERSION, Calibration, MarkerCalibration
+from collections.abc import Mapping
+
+from ...case.calibration import AdaptiveCalibration, Calibration, MarkerCalibration
 from ...case.kit import Kit
 from ...case.markers import full_names, renamed
 from ...case.spelling import by_standard_name, read_allele, read_marker
-from ...errors import BadCell
-from .schema import CalibrationEntry
+from .schema import CalibrationEntry, Section
+
+
+def _markers(entries: Mapping[str, Section], kit: Kit | None) -> dict[str, MarkerCalibration]:
+    markers = {
+        name: MarkerCalibration(**vars(m) | {"back_stutter": by_standard_name(vars(m)["back_stutter"], read_allele)})
+        for name, m in by_standard_name(entries, read_marker).items()
+    }
+    return renamed(markers, full_names(markers, kit.markers if kit else ()))
 
 
 def build_calibration(entry: CalibrationEntry, kit: Kit | None) -> Calibration:
-    if entry.format_version > FORMAT_VERSION:
-        raise BadCell(f"the calibration has format {entry.format_version}, from a later dnamix. Upgrade dnamix.")
-    markers = {
-        name: MarkerCalibration(m.balance, m.drop_in, m.forward_stutter, by_standard_name(m.back_stutter, read_allele))
-        for name, m in by_standard_name(entry.markers, read_marker).items()
-    }
-    markers = renamed(markers, full_names(markers, kit.markers if kit else ()))
-    numbers = {name: value for name, value in vars(entry).items() if name not in ("format_version", "markers")}
-    return Calibration(**numbers, markers=markers)
+    given = vars(entry) | {"markers": _markers(entry.markers, kit)}
+    del given["format_version"]
+    if own := entry.adaptive:
+        given["adaptive"] = AdaptiveCalibration(**vars(own) | {"markers": _markers(own.markers, kit)})
+    return Calibration(**given | {"height_range": tuple(entry.height_range), "donors": tuple(entry.donors)})

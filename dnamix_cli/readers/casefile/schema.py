@@ -4,8 +4,19 @@ import re
 from collections.abc import Callable
 from typing import Annotated, Any, Literal
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Discriminator, Field, PlainValidator, Tag, WithJsonSchema
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Discriminator,
+    Field,
+    PlainValidator,
+    Tag,
+    WithJsonSchema,
+)
 
+from ...case.calibration import FORMAT_VERSION
 from ...case.hypotheses import RELATIONSHIPS, UNKNOWN_NAME
 from ...case.rules import values
 from ...case.rules.values import Bounds, one_of
@@ -193,8 +204,35 @@ class MarkerCalibrationEntry(Section):
     back_stutter: dict[str, Stutter] = _about("By allele.", {})
 
 
+class AdaptiveMarkerEntry(Section):
+    balance: Annotated[float, _number(values.BALANCE)]
+    drop_in: Annotated[float, _number(values.STRAY)]
+    forward_stutter: Share = _about("As a part of the back ratio.", ...)
+    half_stutter: Share = _about("The ratio two bases down.", ...)
+    back_stutter: dict[str, Share] = _about("By allele, the ratio to its height.", ...)
+
+
+class AdaptiveCalibrationEntry(Section):
+    sigma: Annotated[float, _number(values.SIGMA)]
+    allele_variance: Positive
+    stutter_sigma: Positive
+    stutter_variance: Positive
+    drop_in_height: Positive
+    drop_in_growth: Share
+    effect_spread: Positive
+    filter_odds: Positive
+    least_contribution: Height
+    markers: dict[str, AdaptiveMarkerEntry]
+
+
+def _readable(version: int) -> int:
+    if version > FORMAT_VERSION:
+        raise ValueError(f"the calibration has format {version}, from a later dnamix. Upgrade dnamix.")
+    return version
+
+
 class CalibrationEntry(Section):
-    format_version: Annotated[int, _whole("a version", 1, 10**6)]
+    format_version: Annotated[int, _whole("a version", 1, 10**6), AfterValidator(_readable)]
     kit: Name
     allele_variance: Positive
     stutter_variance: Positive
@@ -202,6 +240,9 @@ class CalibrationEntry(Section):
     drop_in_growth: Share
     least_contribution: Height
     markers: dict[str, MarkerCalibrationEntry]
+    height_range: list[Height] = _about("Format 2: the lowest and the highest mean allele height of its samples.", [])
+    donors: Names = _about("Format 2: whose samples they were.", [])
+    adaptive: AdaptiveCalibrationEntry | None = _about("Format 2: the figures of the adaptive model.")
 
 
 class ModelEntry(Section):

@@ -55,7 +55,7 @@ def _with_one_name_each(sample: SingleSource) -> SingleSource:
     for marker in peaks.keys() & profile.keys():
         name_of = by_length if all(map(is_number, profile[marker])) else naming(sorted(peaks[marker]))
         peaks[marker], profile[marker] = merged(peaks[marker], name_of), tuple(map(name_of, profile[marker]))
-    return SingleSource(sample.name, peaks, profile)
+    return SingleSource(sample.name, peaks, profile, sample.donor)
 
 
 class SingleSources:
@@ -127,7 +127,7 @@ class SingleSources:
             except BadCell as error:
                 raise InputError(f"{references.path}: {error}") from None
             peaks = self._names.trace("The samples", file.samples[name]).peaks or {}
-            samples.append(_with_one_name_each(SingleSource(name, peaks, profile)))
+            samples.append(_with_one_name_each(SingleSource(name, peaks, profile, donor)))
         if not samples:
             raise InputError(
                 f"no sample's donor is in {references.path}. The samples are {listed(strangers, 2)}; the profiles are "
