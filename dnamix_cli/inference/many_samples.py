@@ -106,7 +106,7 @@ def estimate(parts: Sequence[Samples], runner: Runner, what: str) -> Estimate:
             trust = gains[index][parts[index].sample] * (0.6 if turn > 5 else 1.0)
             blurs[index] = Blur(*(old + trust * (new - old) for old, new in zip(blurs[index], each.blur, strict=True)))
         own_variances = np.concatenate([each.covariance.diagonal(axis1=1, axis2=2) for each in found])
-        distance = np.max(np.abs(step) / (TOLERANCE * np.sqrt(variances) + LEAST_STEP))
+        distance = float(np.max(np.abs(step) / (TOLERANCE * np.sqrt(variances) + LEAST_STEP)))
         for name, group in design.groups.items():
             if group.learned and turn > 1:
                 values, doubts = (np.concatenate(own), own_variances) if group.own else (common, variances)
