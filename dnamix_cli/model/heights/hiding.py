@@ -34,11 +34,10 @@ def _reached(reading: Reading, forms: Forms) -> tuple[np.ndarray | slice, Readin
     reached = reading.limit > reading.level
     if not isinstance(reached, np.ndarray):
         return (slice(None), reading, forms) if reached else None
-    (rows,) = reached.nonzero()
-    numbers = (number.take(rows) if isinstance(number, np.ndarray) else number for number in reading[2:])
-    return (
-        (rows, Reading(reading.replicate, reading.kind, *numbers), [f.take(rows) for f in forms]) if len(rows) else None
-    )
+    if not len(rows := reached.nonzero()[0]):
+        return None
+    numbers = (number.take(rows, 0) if isinstance(number, np.ndarray) else number for number in reading[2:])
+    return rows, Reading(reading.replicate, reading.kind, *numbers), [form.take(rows, 0) for form in forms]
 
 
 def log_factor(

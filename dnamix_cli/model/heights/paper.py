@@ -43,11 +43,11 @@ class Paper(PeakModel):
 
     def log_factor(self, reading: Reading, forms: Sequence[np.ndarray], row: np.ndarray) -> np.ndarray:
         shape = forms[0]
-        (empty,) = (shape == 0).nonzero()
+        empty = (shape == 0).nonzero()[0]
         if len(empty):
             shape = shape.copy()
             shape[empty] = 1.0
-        result = LOG_FACTOR[reading.kind](shape, reading.level / float(row[ETA]))
+        result = LOG_FACTOR[reading.kind](shape, reading.level / row[ETA])
         result += reading.log_jacobian
         if len(empty):
             result[empty] = np.broadcast_to(reading.log_at_zero, result.shape)[empty]

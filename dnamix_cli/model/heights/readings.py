@@ -1,7 +1,8 @@
 """What one replicate shows at one place, and the factor that it gives the likelihood: the paper's equation (7)."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from enum import Enum
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,7 +16,17 @@ class Kind(Enum):
     ABOVE = "a peak of at least this level"
 
 
-LOG_FACTOR = {Kind.HEIGHT: gamma.log_density, Kind.BELOW: gamma.log_below, Kind.ABOVE: gamma.log_above}
+def _of_any_shape(function: Callable[..., np.ndarray], shape: np.ndarray, x: gamma.Number) -> np.ndarray:
+    if shape.ndim == 1:
+        return function(shape, x)
+    return function(shape.ravel(), np.broadcast_to(x, shape.shape).ravel()).reshape(shape.shape)
+
+
+LOG_FACTOR = {
+    Kind.HEIGHT: partial(_of_any_shape, gamma.log_density),
+    Kind.BELOW: partial(_of_any_shape, gamma.log_below),
+    Kind.ABOVE: partial(_of_any_shape, gamma.log_above),
+}
 SLOPES = {Kind.HEIGHT: gamma.density_slopes, Kind.BELOW: gamma.below_slopes, Kind.ABOVE: gamma.above_slopes}
 
 
