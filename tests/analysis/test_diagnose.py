@@ -9,7 +9,7 @@ import pytest
 from scipy import stats
 
 from dnamix_cli import diagnose, fit, read_case, simulate
-from dnamix_cli.analysis.diagnostics.band import simultaneous_band
+from dnamix_cli.analysis.diagnostics.band import limits, simultaneous_band
 from dnamix_cli.analysis.diagnostics.diagnose import TRANSFORMS
 from dnamix_cli.analysis.diagnostics.predictions import BOX
 from dnamix_cli.case import Kit, KitMarker
@@ -124,3 +124,12 @@ def test_a_peak_at_the_threshold_is_no_outlier():
     assert (lowest.height, transform) == (50, 0)
     assert lowest not in result.outside_band("prequential")
     assert all(finding.place != lowest for finding in result.findings)
+
+
+def test_peaks_rounded_to_the_threshold_do_not_push_the_others_out_of_the_band():
+    samples = np.random.default_rng(1).random((2000, 60))
+    samples[:, :6] = 0
+    lower, upper = limits(60, 6, 0.95)
+    samples.sort(axis=1)
+    assert (samples >= lower).all(axis=1).mean() > 0.95
+    assert upper == simultaneous_band(60, 0.95)[1] and lower[6] == simultaneous_band(60, 0.95)[0][0]

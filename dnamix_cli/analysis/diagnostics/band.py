@@ -47,3 +47,12 @@ def simultaneous_band(count: int, level: float = 0.95) -> tuple[tuple[float, ...
         alpha = math.exp(brentq(lambda x: _coverage(*_pointwise(count, math.exp(x))) - level, *ends, xtol=1e-4))
     lower, upper = _pointwise(count, alpha)
     return tuple(lower.tolist()), tuple(upper.tolist())
+
+
+def limits(count: int, at_threshold: int, level: float) -> tuple[tuple[float, ...], tuple[float, ...]]:
+    """The band, where some of the transforms are 0 only because a height is rounded to the threshold.
+
+    Their true ranks are not known, so each of the others may be that many ranks lower than it seems.
+    """
+    lower, upper = simultaneous_band(count, level)
+    return ((0.0,) * at_threshold + lower)[:count], upper

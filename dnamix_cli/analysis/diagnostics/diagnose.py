@@ -11,7 +11,7 @@ from ...execution.runner import Runner
 from ...inference.fit import Fit
 from ...inference.markerwise import Fitted, by_marker, case_of, usable_fit
 from ..cautions import Caution
-from .band import simultaneous_band
+from .band import limits, simultaneous_band
 from .monitor import LEVELS, MonitorStep, monitor
 from .predictions import BOX, Prediction, predict_marker
 
@@ -91,9 +91,14 @@ class Diagnosis:
     def band(self) -> tuple[tuple[float, ...], tuple[float, ...]]:
         return simultaneous_band(len(self.peaks), BAND_LEVEL)
 
+    @property
+    def limits(self) -> tuple[tuple[float, ...], tuple[float, ...]]:
+        """The band, allowing for the peaks at the threshold."""
+        return limits(len(self.peaks), sum(peak.at_threshold for peak in self.peaks), BAND_LEVEL)
+
     def outside_band(self, transform: str) -> list[Prediction]:
-        limits = zip(self.ranked(transform), *self.band, strict=True)
-        return [peak for (peak, value), low, high in limits if not (low <= value <= high or peak.at_threshold)]
+        ranks = zip(self.ranked(transform), *self.limits, strict=True)
+        return [peak for (peak, value), low, high in ranks if not (low <= value <= high or peak.at_threshold)]
 
     @cached_property
     def findings(self) -> list[Finding]:

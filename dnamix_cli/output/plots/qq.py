@@ -37,7 +37,7 @@ def _panel(axes: Axes, case: Case, diagnosis: Diagnosis, transform: str) -> None
         axes.text(0.1, 0.8, "There is no peak.")
         return
     x, y = (np.arange(len(ranked)) + 0.5) / len(ranked), np.array([value for _, value in ranked])
-    lower, upper = map(np.array, diagnosis.band)
+    lower, upper = map(np.array, diagnosis.limits)
     axes.fill_between(x, lower, upper, color=BAND, linewidth=0, zorder=0)
     tail, saturated = np.minimum(y, 1 - y), np.array([peak.saturated for peak, _ in ranked])
     outlying = ((y < lower) | (y > upper) | (tail < UNUSUAL)) & [not peak.at_threshold for peak, _ in ranked]
