@@ -16,7 +16,10 @@ RELATIONSHIPS = {
 
 UNKNOWN_NAME = re.compile(r"U[1-9][0-9]*")
 
-EXTRAS = ("allele_variance", "stutter_variance", "stutter_sigma", "drop_in_height", "effect_spread", "filter_odds")
+EXTRAS = (
+    *("drop_in_factor", "allele_variance", "stutter_variance", "stutter_sigma"),
+    *("drop_in_height", "effect_spread", "filter_odds"),
+)
 """The parameters that only the adaptive model has, besides each marker's effect."""
 
 SHARE_TOLERANCE = 1e-6
@@ -50,8 +53,9 @@ class Fixed(Frozen):
     drop_in_height: float | None = None
     effect_spread: float | None = None
     filter_odds: float | None = None
+    drop_in_factor: float | None = None
     effect: Mapping[str, float] = field(default_factory=dict)
-    """By marker. This and the six before it are the adaptive model's."""
+    """By marker. This and the seven before it are the adaptive model's."""
 
 
 @dataclass(frozen=True)

@@ -14,7 +14,8 @@ from ..case.hypotheses import EXTRAS, SHARE_TOLERANCE
 
 RHO, ETA, XI, XI_FORWARD, BETA = range(5)
 FIRST_SHARE = 5
-ALLELE_VARIANCE, STUTTER_VARIANCE, STUTTER_SIGMA, DROP_IN_HEIGHT, EFFECT_SPREAD, FILTER_ODDS = range(-len(EXTRAS), 0)
+DROP_IN_FACTOR, ALLELE_VARIANCE, STUTTER_VARIANCE, STUTTER_SIGMA = range(-len(EXTRAS), -3)
+DROP_IN_HEIGHT, EFFECT_SPREAD, FILTER_ODDS = range(-3, 0)
 COLUMNS = {"rho": RHO, "eta": ETA, "xi": XI, "xi_forward": XI_FORWARD, "beta": BETA}
 COLUMNS |= {name: index - len(EXTRAS) for index, name in enumerate(EXTRAS)}
 

@@ -30,6 +30,7 @@ def adaptive_case(seed, **design):
             drop_in_height=rng.uniform(10, 60),
             effect_spread=rng.uniform(0.1, 0.4),
             filter_odds=rng.choice([0.01, 0.5, 20]),
+            drop_in_factor=rng.uniform(0.3, 3),
             effect={marker: rng.uniform(0.6, 1.5) for marker in case.markers},
         )
         for trace, given in case.hypotheses["H"].fixed.items()
@@ -93,7 +94,8 @@ class Table(enumeration.Table):
         variance = own.allele_variance * alleles + alleles**2 / rho + doubt
         variance += own.stutter_variance * stutter + (own.stutter_sigma * stutter) ** 2
         noise = own.drop_in_height + GROWTH * rho * eta
-        parts = (1 - STRAY, mean + 1e-30, variance + 1e-30), (STRAY, mean + noise, TAIL * variance + noise**2)
+        stray = STRAY * own.drop_in_factor / (STRAY * own.drop_in_factor + 1 - STRAY)
+        parts = (1 - stray, mean + 1e-30, variance + 1e-30), (stray, mean + noise, TAIL * variance + noise**2)
         shown = (1 - UNRESOLVED * (shade > 2 * (down + up))) / (1 + own.filter_odds)
         return [(w, m * m / v, v / m) for w, m, v in parts], max(2 * (down + up), shade), shown
 
@@ -135,6 +137,7 @@ class Table(enumeration.Table):
                 (own.stutter_variance, 0.04 * scale, 0.7),
                 (own.stutter_sigma, 0.12, 0.5),
                 (own.drop_in_height, 0.3 * scale, 0.6),
+                (own.drop_in_factor, 1.0, 0.8),
                 (own.effect_spread, 0.3, 0.4),
                 (own.filter_odds, *((0.01, 2.5) if settings.back_stutter else (50, 1.5))),
             ]

@@ -20,6 +20,7 @@ from tests.helpers.paths import SAMPLES
 
 FIXED = {"mu": 1500, "sigma": 0.07, "xi": 0.07, "xi_forward": 0.005, "beta": 0.8, "allele_variance": 40}
 FIXED |= {"stutter_variance": 2, "stutter_sigma": 0.1, "drop_in_height": 20, "effect_spread": 0.2, "filter_odds": 0.1}
+FIXED |= {"drop_in_factor": 1}
 
 
 def document(markers=21, **model):

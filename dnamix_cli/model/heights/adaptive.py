@@ -21,6 +21,7 @@ from ..parameters import (
     ALLELE_VARIANCE,
     BETA,
     COLUMNS,
+    DROP_IN_FACTOR,
     DROP_IN_HEIGHT,
     EFFECT_SPREAD,
     ETA,
@@ -146,6 +147,11 @@ class Adaptive(Disturbed):
         """S"""
         return row[XI] * reading.back + row[XI_FORWARD] * reading.forward + reading.steady
 
+    def stray(self, reading: Reading, row: np.ndarray) -> Any:
+        """The trace's `drop_in_factor` multiplies the odds that are expected."""
+        odds = reading.stray / (1 - reading.stray) * row[DROP_IN_FACTOR]
+        return odds / (1 + odds)
+
     def moments(self, reading: Reading, forms: Sequence[np.ndarray], row: np.ndarray) -> Moments:
         rho, eta, stutter = row[RHO], row[ETA], self.stutter(reading, row)
         alleles = eta * forms[0]
@@ -167,7 +173,8 @@ class Adaptive(Disturbed):
 
     def _unhidden(self, reading: Reading, forms: Sequence[np.ndarray], row: np.ndarray) -> Derivatives:
         rho, eta, stutter = row[RHO], row[ETA], self.stutter(reading, row)
-        found = slopes(reading.kind, reading.level, reading.stray, self.moments(reading, forms, row))
+        stray = self.stray(reading, row)
+        found = slopes(reading.kind, reading.level, stray, self.moments(reading, forms, row))
         alleles = eta * forms[0]
         by_own, by_stuttered = found.by_variance * alleles, found.by_variance * stutter
         by_alleles = found.by_mean + found.by_variance * row[ALLELE_VARIANCE] + by_own * (2 / rho)
@@ -184,6 +191,7 @@ class Adaptive(Disturbed):
             STUTTER_VARIANCE: by_stuttered,
             STUTTER_SIGMA: by_stuttered * stutter * (2 * row[STUTTER_SIGMA]),
             DROP_IN_HEIGHT: found.by_noise,
+            DROP_IN_FACTOR: (found.disturbed - stray) / row[DROP_IN_FACTOR],
         }
         return Derivatives(found.value, [by_alleles * eta], by_columns)
 

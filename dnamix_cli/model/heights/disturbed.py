@@ -72,8 +72,11 @@ class Disturbed(PeakModel):
     @abstractmethod
     def moments(self, reading: Reading, forms: Sequence[np.ndarray], row: np.ndarray) -> Moments: ...
 
+    def stray(self, reading: Reading, row: np.ndarray) -> Number:
+        return reading.stray
+
     def components(self, reading: Reading, forms: Sequence[np.ndarray], row: np.ndarray) -> list[Component]:
-        parts = self.moments(reading, forms, row).parts(reading.stray)
+        parts = self.moments(reading, forms, row).parts(self.stray(reading, row))
         return [Component(weight, mean * mean / variance, variance / mean) for weight, mean, variance in parts]
 
     def log_terms(self, reading: Reading, forms: Sequence[np.ndarray], row: np.ndarray) -> list[np.ndarray]:

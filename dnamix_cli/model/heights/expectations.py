@@ -34,6 +34,7 @@ def _of_any_kit(threshold: float) -> dict[str, Prior]:
         "stutter_variance": Prior(0.04 * threshold, 0.7),
         "stutter_sigma": Prior(0.12, 0.5),
         "drop_in_height": Prior(0.3 * threshold, 0.6),
+        "drop_in_factor": Prior(1.0, 0.8),
         "effect_spread": Prior(0.3, 0.4),
     }
 

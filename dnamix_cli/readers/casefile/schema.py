@@ -296,6 +296,7 @@ class FixedEntry(Section):
     drop_in_height: Positive | None = _about("Adaptive: the mean height of a stray signal in a faint trace.")
     effect_spread: Positive | None = _about("Adaptive: the standard deviation of a marker's log effect.")
     filter_odds: Positive | None = _about("Adaptive: the odds that a peak within a stutter filter's reach is removed.")
+    drop_in_factor: Positive | None = _about("Adaptive: the trace's odds of a stray signal, over the expected odds.")
     effect: dict[str, Annotated[float, _number(values.BALANCE)]] = _about("Adaptive: each marker's factor on mu.", {})
 
 
