@@ -88,8 +88,15 @@ class Summit:
     """A square root of the inverse curvature that the climb learnt, with which the next can begin."""
 
 
-def climb(objective: Objective, start: np.ndarray, units: np.ndarray, tolerance: float, steps: int = 200) -> Summit:
-    """Stops where no slope, in `units`, is above `tolerance`."""
+def climb(
+    objective: Objective,
+    start: np.ndarray,
+    units: np.ndarray,
+    tolerance: float,
+    steps: int = 200,
+    until: Callable[[np.ndarray, float], bool] | None = None,
+) -> Summit:
+    """Stops where no slope, in `units`, is above `tolerance`, or where `until` holds of the point and its value."""
     visited: list[tuple[float, np.ndarray]] = []
 
     def cost(scaled: np.ndarray) -> tuple[float, np.ndarray]:
@@ -101,10 +108,14 @@ def climb(objective: Objective, start: np.ndarray, units: np.ndarray, tolerance:
         visited.append((value, point))
         return visited[0][0] - value, -gradient @ units
 
+    def watch(_: np.ndarray) -> None:
+        if until and until(visited[-1][1], visited[-1][0]):
+            raise StopIteration
+
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", RuntimeWarning)  # a line search that gives up has still visited its points
         options = {"gtol": tolerance, "maxiter": steps}
-        result = minimize(cost, np.zeros(len(start)), jac=True, method="BFGS", options=options)
+        result = minimize(cost, np.zeros(len(start)), jac=True, method="BFGS", callback=watch, options=options)
     value, point = max(visited, key=lambda visit: visit[0])
     spreads, axes = np.linalg.eigh(np.nan_to_num(result.hess_inv))
     return Summit(point, value, value - visited[0][0], units @ axes * np.sqrt(np.clip(spreads, 1e-3, 1e2)))

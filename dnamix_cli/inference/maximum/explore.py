@@ -1,20 +1,21 @@
 """The search for the highest of several maxima.
 
 All the starts climb a round at a time, each on a tree thinned at its own parameters. After each round, those that
-have met are merged and those that are far behind are dropped. The same hypothesis with one unknown fewer is searched
-first: it gives starts, and is itself a candidate, so that more unknowns never fit worse.
+have met are merged and those that are far behind are dropped. The same hypothesis with one unknown fewer gives starts
+too. Unless a first round shows it to fit far worse, it is searched in full and is itself a candidate, so that more
+unknowns never fit worse.
 """
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cached_property, partial
 
 import numpy as np
 
 from ...engine.propagation import Keep
 from ...execution.runner import Runner
-from ...model.parameters import BETA, ETA, FIRST_SHARE, RHO, XI, XI_FORWARD, Values, share_columns
+from ...model.parameters import BETA, ETA, FIRST_SHARE, RHO, XI, XI_FORWARD, Values
 from ..problem import Problem, full_pass, thinned_roughly
 from .climb import Objective, climb, natural_units, share_errors
 from .polish import TOLERANCE, Maximum, polish, shares_on_bound
@@ -25,6 +26,10 @@ SETTLED = 0.15
 """A climb that gains less than this in a round is near enough to its maximum."""
 MERGED = 1.2
 """Climbs within this many rough standard errors of each other are on the same hill."""
+JOINED = 0.5
+"""A climb that comes this near a higher point that another has reached need go no further."""
+OUTCLASSED = 5.0
+"""With one unknown fewer, a first round that ends this far below is no rival."""
 RIVAL = 0.25
 """Maxima this close to the best cannot be ranked on a thinned tree, so each is polished."""
 
@@ -40,6 +45,10 @@ class Climber:
     gain: float = math.inf
     """In its last round."""
 
+    @cached_property
+    def scaled(self) -> np.ndarray:
+        return _scaled(self.problem, self.values)
+
     @property
     def doubt(self) -> float:
         """How far `log_likelihood` may be out. A thinned tree is exact where it was thinned, and worse further away."""
@@ -54,46 +63,30 @@ def exploring_width(seconds: float) -> int:
     return int(np.clip(900 * seconds**0.5, 200, 3000))
 
 
-def advance(keep: Keep, climber: Climber) -> Climber:
-    """One round: a full pass, and a climb on the thinned tree that it leaves."""
-    problem = climber.problem
-    compiled = problem.compiled
-    network, coordinates = compiled.network, compiled.coordinates
-    values = coordinates.values(climber.point)
-    units = natural_units(network, coordinates, values) if climber.units is None else climber.units
-    if compiled.is_small:
-        if compiled.whole is None:
-            return replace(climber, gain=0.0)
-        summit = climb(Objective(compiled.whole, coordinates), climber.point, units, 0.003)
-        gain = 0.0
-    else:
-        thinned = thinned_roughly(problem, values, keep, exploring_width(compiled.needs.seconds))
-        if thinned is None:
-            return replace(climber, gain=0.0)
-        summit = climb(Objective(thinned, coordinates), climber.point, units, 0.03, 40)
-        gain = summit.gain
-    values = canonical(problem, coordinates.values(summit.point))
-    return Climber(problem, summit.point, values, summit.units, summit.value, gain)
+def _scaled(problem: Problem, values: Values) -> np.ndarray:
+    """[trace, feature], each with about the standard error of `share_errors`."""
+    network = problem.compiled.network
+    variations = [model.variation(row) for model, row in zip(network.models, values, strict=True)]
+    scales = np.log(np.column_stack([variations, values[:, RHO] * values[:, ETA], values[:, BETA]])) * (0.2, 0.5, 0.5)
+    return np.hstack([scales, np.sqrt(values[:, [XI, XI_FORWARD]]), np.sqrt(values[:, network.shares])])
 
 
-def _distance(problem: Problem, first: Values, second: Values, unit: np.ndarray) -> float:
-    """The largest difference, in the rough standard errors `unit`, by trace."""
-
-    def scaled(values: Values) -> np.ndarray:
-        scales = np.log([values[:, RHO] ** 0.1, (values[:, RHO] * values[:, ETA]) ** 0.5, values[:, BETA] ** 0.5])
-        return np.hstack(
-            [scales.T, np.sqrt(values[:, [XI, XI_FORWARD]]), np.sqrt(values[:, share_columns(problem.hypothesis)])]
-        )
-
-    return float((np.abs(scaled(first) - scaled(second)) / unit[:, None]).max())
+def _distances(problem: Problem, values: Values, others: Sequence[Climber]) -> np.ndarray:
+    """To each of the others, the largest difference in rough standard errors. All are in canonical order."""
+    if not others:
+        return np.zeros(0)
+    own = _scaled(problem, values)
+    unit = np.tile(share_errors(problem.compiled.network, values)[:, None], own.shape[1])
+    # However sharp the peaks, two maxima do not differ by a few per cent in a scale alone.
+    unit[:, :3] = np.maximum(unit[:, :3], 0.03)
+    return (np.abs(np.array([other.scaled for other in others]) - own) / unit).max(axis=(1, 2))
 
 
 def _distinct(problem: Problem, climbers: Iterable[Climber], distance: float) -> list[Climber]:
     """Of those that are near each other, the first."""
     kept: list[Climber] = []
     for climber in climbers:
-        unit = share_errors(problem.compiled.network, climber.values)
-        if all(_distance(problem, climber.values, other.values, unit) > distance for other in kept):
+        if (_distances(problem, climber.values, kept) > distance).all():
             kept.append(climber)
     return kept
 
@@ -102,24 +95,66 @@ def _ranked(climbers: Iterable[Climber]) -> list[Climber]:
     return sorted((c for c in climbers if c.log_likelihood > -math.inf), key=lambda c: -c.assured)
 
 
-def explore(problem: Problem, starts: Iterable[Values], runner: Runner, found: Iterable[Climber] = ()) -> list[Climber]:
-    """The distinct maxima that the starts lead to, with those `found` before, best first."""
+def advance(keep: Keep, ahead: Sequence[Climber], climber: Climber) -> Climber:
+    """One round: a rough pass, and a climb on the thinned tree that it leaves.
+
+    One that is impossible, or that joins one of those `ahead`, comes back with the log-likelihood -inf.
+    """
+    problem, joined = climber.problem, False
     compiled = problem.compiled
-    coordinates, keep = compiled.coordinates, compiled.needs.keep(runner)
+    coordinates, exact = compiled.coordinates, compiled.is_small
+    values = coordinates.values(climber.point)
+    units = natural_units(compiled.network, coordinates, values) if climber.units is None else climber.units
+
+    def has_joined(point: np.ndarray, value: float) -> bool:
+        nonlocal joined
+        if above := [other for other in ahead if other.log_likelihood - 2 < value < other.log_likelihood]:
+            joined = _distances(problem, canonical(problem, coordinates.values(point)), above).min() < JOINED
+        return joined
+
+    tree = compiled.whole if exact else thinned_roughly(problem, values, keep, exploring_width(compiled.needs.seconds))
+    if tree is not None:
+        tolerance, steps = (0.01, 200) if exact else (0.03, 40)
+        summit = climb(Objective(tree, coordinates), climber.point, units, tolerance, steps, has_joined)
+    if tree is None or joined:
+        return replace(climber, log_likelihood=-math.inf, gain=0.0)
+    values = canonical(problem, coordinates.values(summit.point))
+    return Climber(problem, summit.point, values, summit.units, summit.value, 0.0 if exact else summit.gain)
+
+
+def _round(problem: Problem, moving: Sequence[Climber], others: Sequence[Climber], runner: Runner) -> list[Climber]:
+    """The distinct places, best first, of the others and of those that move one round further."""
+    compiled = problem.compiled
+    keep, reached = compiled.needs.keep(runner), list(others)
+    if compiled.is_small:
+        for climber in moving:
+            reached.append(advance(keep, reached, climber))
+    else:
+        what = f"{problem.hypothesis.name}: {int(compiled.network.present.any(axis=0).sum())} people"
+        moved = runner.map(partial(advance, keep, others), moving, what=what, memory=compiled.needs.memory[keep])
+        reached += [replace(climber, problem=problem) for climber in moved]  # a worker's copy is not compiled
+    return _distinct(problem, _ranked(reached), 0.3 if compiled.is_small else MERGED)
+
+
+def _set_out(problem: Problem, starts: Iterable[Values], found: Sequence[Climber], runner: Runner) -> list[Climber]:
+    """The first round, from the starts that are not where a climb has been."""
+    coordinates = problem.compiled.coordinates
     points = [coordinates.point(start) for start in starts]
     fresh = [Climber(problem, point, canonical(problem, coordinates.values(point))) for point in points]
-    settled = list(found)
-    moving = [c for c in _distinct(problem, [*settled, *fresh], 0.4) if c.units is None]
-    what = f"{problem.hypothesis.name}: {int(compiled.network.present.any(axis=0).sum())} people"
-    for _ in range(ROUNDS):
-        moved = runner.map(partial(advance, keep), moving, what=what, memory=compiled.needs.memory[keep])
-        moved = [replace(climber, problem=problem) for climber in moved]  # a worker's copy is not compiled
-        field = _distinct(problem, _ranked([*settled, *moved]), 0.3 if compiled.is_small else MERGED)
+    settled = [climber for climber in found if climber.gain < SETTLED]
+    return _round(problem, [c for c in _distinct(problem, [*settled, *fresh], 0.4) if c.units is None], found, runner)
+
+
+def explore(problem: Problem, starts: Iterable[Values], runner: Runner, found: Sequence[Climber] = ()) -> list[Climber]:
+    """The distinct maxima that the starts lead to, with those that the climbers `found` before lead to, best first."""
+    field = _set_out(problem, starts, found, runner)
+    for remaining in reversed(range(ROUNDS)):
         settled = [climber for climber in field if climber.gain < SETTLED]
         # A round usually gains far less than the one before, so one that trails by more than its last gain is beaten.
         moving = [c for c in field if c.gain >= SETTLED and c.log_likelihood + c.gain + 0.3 > field[0].assured]
-        if not moving:
+        if not (moving and remaining):
             break
+        field = _round(problem, moving, settled, runner)
     return _ranked([*settled, *(replace(climber, gain=0.0) for climber in moving)])
 
 
@@ -134,27 +169,47 @@ def smaller_problems(problem: Problem) -> Iterable[tuple[int, Problem]]:
             yield person, problem.without(absences)
 
 
-def candidates(problem: Problem, runner: Runner, done: dict[Problem, list[Climber]]) -> list[Climber]:
-    """The maxima of a problem and of those nested in it, best first, roughly located. None if it is impossible."""
-    if problem in done:
-        return done[problem]
-    coordinates = problem.compiled.coordinates
-    if not coordinates.size:
-        values = coordinates.values(np.zeros(0))
-        return _ranked([Climber(problem, np.zeros(0), values, None, full_pass(problem, values, runner).log_likelihood)])
-    nested: list[Climber] = []
-    starts: list[Values] = []
-    for person, smaller in smaller_problems(problem):
-        if below := candidates(smaller, runner, done):
-            nested += below
-            starts += grown_starts(problem, below[0].values, person)
-    found = explore(problem, [*starts, *cold_starts(problem)], runner)
-    reached = -math.inf
-    while found and found[0].log_likelihood > reached + RIVAL:
-        reached = found[0].log_likelihood
-        found = explore(problem, swapped_starts(problem, found[0].values), runner, found)
-    done[problem] = _ranked([*nested, *found])
-    return done[problem]
+class Search:
+    """Of a problem and those nested in it, each of which is searched once."""
+
+    def __init__(self, runner: Runner) -> None:
+        self._runner = runner
+        self._surveys: dict[Problem, list[Climber]] = {}
+        self._candidates: dict[Problem, list[Climber]] = {}
+
+    def survey(self, problem: Problem) -> list[Climber]:
+        """Where one round takes the starts that need no other maximum. None if the problem is impossible."""
+        if problem not in self._surveys:
+            coordinates, none = problem.compiled.coordinates, np.zeros(0)
+            if coordinates.size:
+                self._surveys[problem] = _set_out(problem, cold_starts(problem), (), self._runner)
+            else:
+                exact = full_pass(problem, values := coordinates.values(none), self._runner).log_likelihood
+                self._surveys[problem] = _ranked([Climber(problem, none, values, None, exact, 0.0)])
+        return self._surveys[problem]
+
+    def candidates(self, problem: Problem) -> list[Climber]:
+        """The maxima of a problem and of those nested in it that may be the highest, best first, roughly located."""
+        if problem not in self._candidates:
+            found = self.survey(problem)
+            if found and found[0].point.size:
+                found = self._search(found[0].problem, found)
+            self._candidates[problem] = found
+        return self._candidates[problem]
+
+    def _search(self, problem: Problem, found: list[Climber]) -> list[Climber]:
+        nested: list[Climber] = []
+        starts: list[Values] = []
+        for person, smaller in smaller_problems(problem):
+            if (below := self.survey(smaller)) and below[0].log_likelihood + OUTCLASSED > found[0].assured:
+                nested += (below := self.candidates(smaller))
+            if below:
+                starts += grown_starts(problem, below[0].values, person)
+        found, reached = explore(problem, starts, self._runner, found), -math.inf
+        while found[0].log_likelihood > reached + RIVAL:
+            reached = found[0].log_likelihood
+            found = explore(problem, swapped_starts(problem, found[0].values), self._runner, found)
+        return _ranked([*nested, *found])
 
 
 def _finish(problem: Problem, values: Values, runner: Runner) -> Maximum:
@@ -215,12 +270,9 @@ def best_of(found: list[Climber], runner: Runner) -> Maximum:
         exact = climber.problem.compiled.is_small
         if climber.log_likelihood < best.log_likelihood - (0.01 if exact else RIVAL):
             continue
-        reached = [(c.problem, c.values) for c in tried] + [(best.problem, canonical(best.problem, best.values))]
-        unit = share_errors(climber.problem.compiled.network, climber.values) * (0.3 if exact else MERGED)
-        if all(
-            problem != climber.problem or _distance(problem, seen, climber.values, unit) > 1
-            for problem, seen in reached
-        ):
+        reached = [*tried, Climber(best.problem, best.point, canonical(best.problem, best.values))]
+        own = [other for other in reached if other.problem == climber.problem]
+        if (_distances(climber.problem, climber.values, own) > (0.3 if exact else MERGED)).all():
             tried.append(climber)
             rival = _finish(climber.problem, climber.values, runner)
             best = _better(*sorted((best, rival), key=lambda maximum: len(maximum.point)))
@@ -231,5 +283,5 @@ def maximise(problem: Problem, runner: Runner, start: Values | None = None) -> M
     """With `start`, only the maximum that it leads to. An impossible problem has the log-likelihood -inf."""
     if not problem.prepared(runner).coordinates.size:
         return at_start(problem, runner)
-    found = candidates(problem, runner, {}) if start is None else explore(problem, [start], runner)
+    found = Search(runner).candidates(problem) if start is None else explore(problem, [start], runner)
     return best_of(found, runner) if found else at_start(problem, runner)

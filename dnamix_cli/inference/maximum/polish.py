@@ -19,6 +19,7 @@ from .climb import Likelihood, Objective, climb, natural_units
 TOLERANCE = 1e-5
 """In log-likelihood."""
 ROUNDS = 25
+MANY_COORDINATES = 20
 
 
 class Snapped(NamedTuple):
@@ -112,7 +113,8 @@ def _rounds(problem: Problem, start: Values, runner: Runner, whole: Likelihood |
         objective = Objective(whole, coordinates)
         summit = climb(objective, point, units, 100 * tolerance)
         point, snapped = _snap(problem, objective, summit.point, summit.value)
-    best = None
+    # The curvature takes an evaluation for each coordinate. It saves rounds, so it comes first where those are dear.
+    best, curved = None, bool(whole) or not compiled.is_gathered or coordinates.size < MANY_COORDINATES
     for _ in range(ROUNDS):
         values = coordinates.values(point)
         width = polishing_width(compiled) if renew and not whole else 0
@@ -125,21 +127,23 @@ def _rounds(problem: Problem, start: Values, runner: Runner, whole: Likelihood |
             objective = Objective(ThinnedLikelihood(compiled.network, exact.levels, values), coordinates)
         if not whole:
             objective.match(values, exact.log_likelihood, exact.gradient)
-        origin = point
-        if renew:
-            natural = natural_units(compiled.network, coordinates, values)
-            information, units, origin = _curvature(objective, point, natural)
-        summit = climb(objective, origin, units, tolerance**0.5 / 3)
-        gain = summit.value - objective(point)[0]
-        following, resnapped = _snap(problem, objective, summit.point, summit.value)
-        # The loss that snapping is allowed is no gain that is still to be had.
-        converged = gain < tolerance + TOLERANCE * any(snapped) and resnapped == snapped
+        height, natural = objective(point)[0], natural_units(compiled.network, coordinates, values)
+        for with_curvature in (True,) if renew and curved else (False, True):
+            origin, information = point, np.zeros((len(point),) * 2)
+            if with_curvature:
+                information, units, origin = _curvature(objective, point, natural)
+            summit = climb(objective, origin, units, tolerance**0.5 / 3)
+            gain = summit.value - height
+            following, resnapped = _snap(problem, objective, summit.point, summit.value)
+            # The loss that snapping is allowed is no gain that is still to be had.
+            if not (converged := gain < tolerance + TOLERANCE * any(snapped) and resnapped == snapped):
+                break
         best = Maximum(problem, point, values, exact.blocks, exact.log_likelihood, converged, information, snapped)
         if converged:
-            return best if renew else replace(best, information=_curvature(objective, point, natural)[0])
+            return best
         point, snapped, units, renew = following, resnapped, summit.units, gain > 0.05 or bool(whole)
     assert best
-    return best
+    return replace(best, information=_curvature(objective, best.point, natural)[0])
 
 
 def shares_on_bound(maximum: Maximum) -> list[tuple[str, str]]:

@@ -6,6 +6,7 @@ Clifford's resampling, with a fixed offset in place of a random one). So even a 
 few transitions, and without the bias towards the present parameters that a plain cut would have.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -33,7 +34,7 @@ class Level(NamedTuple):
 
 def _select(mass: np.ndarray, width: float, offset: float) -> tuple[np.ndarray, np.ndarray]:
     """At most `width` indices, and weights with which their mass stands for the whole."""
-    if len(mass) <= width:
+    if width == math.inf or len(mass) == 1:
         (chosen,) = (mass > 1e-250).nonzero()
         return chosen, np.ones(len(chosen))
     # The power 3/4 favours the transitions that may come to matter when the parameters move.
