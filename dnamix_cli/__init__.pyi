@@ -4,6 +4,7 @@ from .analysis.cautions import Caution as Caution
 from .analysis.cautions import cautions_of as cautions_of
 from .analysis.comparison.compare import compare as compare
 from .analysis.comparison.results import CaseComparison as CaseComparison
+from .analysis.deconvolution.averaged import averaged_deconvolution as averaged_deconvolution
 from .analysis.deconvolution.deconvolve import Deconvolution as Deconvolution
 from .analysis.deconvolution.deconvolve import deconvolve as deconvolve
 from .analysis.diagnostics.diagnose import Diagnosis as Diagnosis
@@ -11,6 +12,7 @@ from .analysis.diagnostics.diagnose import diagnose as diagnose
 from .analysis.diagnostics.intervals import Interval as Interval
 from .analysis.diagnostics.intervals import Intervals as Intervals
 from .analysis.diagnostics.intervals import bootstrap as bootstrap
+from .analysis.diagnostics.intervals import credible_intervals as credible_intervals
 from .analysis.diagnostics.intervals import profile_intervals as profile_intervals
 from .analysis.diagnostics.simulate import SimulatedCase as SimulatedCase
 from .analysis.diagnostics.simulate import Simulation as Simulation

@@ -1,5 +1,6 @@
 """Whether two JSON results agree, within what another machine's rounding can change in a fit."""
 
+import math
 from collections.abc import Collection
 from dataclasses import dataclass, field
 from typing import Any
@@ -13,6 +14,10 @@ STANDARD_ERROR_FACTOR = 20
 """A standard error comes from differences of gradients, and so has fewer good digits."""
 FLOOR = 1e-3
 """A number nearer to 0 than this is allowed the same difference as one of this size."""
+ERRORS = 4
+"""How many of their combined Monte Carlo errors two versions' figures may differ by."""
+OF_THE_SAMPLER = ("effective_samples", "modes", "reported_method", "error")
+"""Like every field that ends in `_error` beside its figure, they are not compared between versions."""
 
 
 @dataclass(frozen=True)
@@ -46,6 +51,8 @@ class Agreement:
     tolerance: float
     ignored: Collection[str] = ()
     """Fields that describe the machine."""
+    other_version: bool = False
+    """Another version may sample in another way."""
     differences: list[Difference] = field(default_factory=list)
     added: list[str] = field(default_factory=list)
     """Fields that only the computed result has."""
@@ -71,26 +78,37 @@ class Agreement:
             matched.append(twin if tied else new)
         return matched
 
-    def compare(self, stored: Any, computed: Any, place: Place = ()) -> None:
+    def _sampled(self, stored: dict[str, Any], computed: dict[str, Any]) -> dict[str, float | None]:
+        """What each figure with a Monte Carlo error may differ by, and None for what describes the sampler."""
+        errors = {key: f"{key}_error" for key in stored} | ({"log_likelihood": "error"} if "error" in stored else {})
+        found: dict[str, float | None] = {}
+        for key, name in errors.items() if self.other_version else ():
+            if _is_number(stored.get(name)) and _is_number(computed.get(name)):
+                found |= dict.fromkeys((name, *OF_THE_SAMPLER))
+                found[key] = ERRORS * math.hypot(stored[name], computed[name])
+        return found
+
+    def compare(self, stored: Any, computed: Any, place: Place = (), slack: float = 0.0) -> None:
         if isinstance(stored, dict) and isinstance(computed, dict):
             for key in (key for key in computed if key not in stored):
                 if key in ESSENTIAL or place[-1:] in (("markers",), ("hypotheses",)):
                     self.differences.append(Difference(_name((*place, key)), ABSENT, _brief(computed[key])))
                 else:
                     self.added.append(_name((*place, key)))
-            for key in (key for key in stored if key not in self.ignored):
+            sampled = self._sampled(stored, computed)
+            for key in (key for key in stored if key not in self.ignored and sampled.get(key, 0) is not None):
                 if key in computed:
-                    self.compare(stored[key], computed[key], (*place, key))
+                    self.compare(stored[key], computed[key], (*place, key), sampled.get(key) or slack)
                 else:
                     self.differences.append(Difference(_name((*place, key)), _brief(stored[key]), ABSENT))
             return
         if isinstance(stored, list) and isinstance(computed, list) and len(stored) == len(computed):
             for index, (old, new) in enumerate(zip(stored, self._untied(stored, computed, place), strict=True)):
-                self.compare(old, new, (*place, index))
+                self.compare(old, new, (*place, index), slack)
             return
         self.numbers += _is_number(stored) or stored in ("inf", "-inf")
         if _is_number(stored) and type(computed) is float:
-            gap, allowed = abs(stored - computed), self._allowed(place, abs(computed))
+            gap, allowed = abs(stored - computed), max(self._allowed(place, abs(computed)), slack)
             self.largest = max(self.largest, gap / allowed if allowed else 0)
             same = gap <= allowed
         else:

@@ -16,7 +16,7 @@ from .cautions import Caution, cautions_of
 from .deconvolution.deconvolve import Deconvolution, deconvolve
 from .diagnostics.diagnose import Diagnosis, diagnose
 from .evidence.alternatives import Alternative, Alternatives, Question
-from .evidence.integrated import IntegratedRatio, Integration, integrate, integrated_ratio
+from .evidence.integrated import IntegratedRatio, Integration, integrated_from, integrated_ratio, side
 from .evidence.lr import LikelihoodRatio, chosen_pair, likelihood_ratio, ratio, require_converged
 
 
@@ -83,11 +83,6 @@ def integration_for(laboratory: Laboratory, seed: int = 1, label: str = "the lab
         raise InputError(f"{label}, priors: {str(error).removeprefix('--prior: ')}") from None
 
 
-def _integrated(maximised: LikelihoodRatio, settings: Integration, runner: Runner) -> IntegratedRatio:
-    above, below = (integrate(fit, settings, i, runner) for i, fit in enumerate((maximised.hp, maximised.hd)))
-    return integrated_ratio(maximised, above, below, settings)
-
-
 def _further(case: Case, hp: Hypothesis, hd: Hypothesis, named: Sequence[str] | None) -> dict[str, str]:
     """The case's other hypotheses. Each has the reason for which it is not weighed, or none.
 
@@ -125,8 +120,8 @@ def _rival(stated: Case, found: Examination, name: str, settings: Integration | 
         require_converged(fit)
     maximised, integrated = ratio(hp, hd), None
     if settings and found.integrated:
-        above = found.integrated.hp if hp is found.ratio.hp else integrate(hp, settings, 0, runner)
-        integrated = integrated_ratio(maximised, above, integrate(hd, settings, 1, runner), settings)
+        above = found.integrated.hp if hp is found.ratio.hp else side(hp, settings, 0, runner)
+        integrated = integrated_ratio(maximised, above, side(hd, settings, 1, runner), settings)
     return Alternative(hd.case.population, None, maximised, integrated)
 
 
@@ -217,7 +212,7 @@ def examine(
     maximised = likelihood_ratio(case, hp, hd, runner=runner)
     found = Examination(case, laboratory, maximised, None, warnings=maximised.warnings, cautions=maximised.cautions)
     try:
-        integrated = _integrated(maximised, settings, runner)
+        integrated = integrated_from(maximised, settings, runner)
         found = replace(found, integrated=integrated, warnings=integrated.warnings)
     except NoResultError as error:
         found = replace(

@@ -4,6 +4,7 @@ import click
 
 from ..case import Case
 from ..output.view import View
+from .integration import checking_method, integral_options, integration_of, method_option
 from .options import case_command, hd_option, hp_option
 
 if TYPE_CHECKING:
@@ -18,25 +19,30 @@ if TYPE_CHECKING:
 @click.option(
     "--vary",
     type=click.Choice(["each", "all", "none"]),
-    default="each",
-    show_default=True,
-    help="Switch back stutter, forward stutter and degradation one at a time, in all combinations, or not at all.",
+    help="Switch back stutter, forward stutter and degradation one at a time, in all combinations, or not at all.  "
+    "[default: each]",
 )
 @click.option(
     "--criterion", type=click.Choice(["bic", "aic"]), default="bic", show_default=True, help="Which one decides."
 )
+@method_option
+@integral_options
 def compute(case: Case, runner: "Runner", **options: Any) -> View:
     """The number of contributors and the model's options, compared by AIC and BIC, with the LR under each.
+
+    With --method integrated: the posterior probability of each number, and the LR across the numbers.
 
     \b
     Examples:
       dnamix contributors case.yaml
       dnamix contributors case.yaml --min 2 --max 4 --vary none
+      dnamix contributors case.yaml --method integrated
     """
     from ..analysis.evidence.contributors import contributors
     from ..output.views.contributors import contributors_view
 
-    return contributors_view(case, contributors(case, runner=runner, **options))
+    sampling = {name: options.pop(name) for name in ("method", "samples", "error", "priors", "seed") if name in options}
+    return contributors_view(case, contributors(case, integration=integration_of(**sampling), runner=runner, **options))
 
 
-command = case_command(compute)
+command = checking_method(case_command(compute))

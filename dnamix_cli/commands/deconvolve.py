@@ -1,11 +1,13 @@
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING
+from functools import partial
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from ..case import Case, InputError
 from ..output.view import View
+from .integration import checking_method, integral_options, integration_of, method_option
 from .options import Number, case_command, hypotheses_option, one_by_one
 
 if TYPE_CHECKING:
@@ -25,6 +27,8 @@ if TYPE_CHECKING:
     help="An allele at least this probable is called.",
 )
 @click.option("--out", type=click.Path(dir_okay=False), help="Write the called profiles to this CSV file.")
+@method_option
+@integral_options
 def compute(
     case: Case,
     runner: "Runner",
@@ -33,6 +37,7 @@ def compute(
     top: int,
     probability: float,
     out: str | None,
+    **method: Any,
 ) -> View:
     """The unknown contributors' genotypes, and which peaks are stutter or drop-in.
 
@@ -42,8 +47,10 @@ def compute(
     Examples:
       dnamix deconvolve case.yaml
       dnamix deconvolve case.yaml -H Hd --probability 0.95 --out unknowns.csv
+      dnamix deconvolve case.yaml --method integrated
     """
     from ..analysis.cautions import cautions_of
+    from ..analysis.deconvolution.averaged import averaged_deconvolution
     from ..analysis.deconvolution.deconvolve import deconvolve
     from ..inference.fit import fit_all
     from ..output.views.deconvolution import deconvolution_view
@@ -51,10 +58,11 @@ def compute(
     case, names = one_by_one(case, hypotheses or list(case.hypotheses)[:2][-1:])
     if out and not any(case.hypothesis(name).unknowns for name in names):
         raise InputError(f"--out: {', '.join(names)} has no unknown whose profile could be written. Choose with -H.")
-    fits = fit_all(case, names, runner=runner)
-    results = [deconvolve(case, fit, all_alleles=all_alleles, top=top, runner=runner) for fit in fits]
+    settings, fits = integration_of(**method), fit_all(case, names, runner=runner)
+    work: Any = partial(averaged_deconvolution, settings=settings) if settings else deconvolve
+    results = [work(case, fit, all_alleles=all_alleles, top=top, runner=runner) for fit in fits]
     view = deconvolution_view(case, results, top=top, probability=probability, profile_file=out)
     return replace(view, cautions=cautions_of(case, fits, runner))
 
 
-command = case_command(compute)
+command = checking_method(case_command(compute))

@@ -1,14 +1,14 @@
 """The options of the commands that can integrate over the parameters."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Any
 
 import click
 from click.core import ParameterSource
 
 from ..errors import InputError, suggestion
-from .options import Number
+from .options import Number, seed_option
 
 if TYPE_CHECKING:
     from ..analysis.evidence.integrated import Integration
@@ -26,7 +26,14 @@ samples_option = click.option(
     type=click.IntRange(200, 1_000_000),
     default=1000,
     show_default=True,
-    help="For each integral. Four times as many halve its error.",
+    help="The least for each integral.",
+)
+error_option = click.option(
+    "--error",
+    type=Number(0.001, 1),
+    default=0.05,
+    show_default=True,
+    help="Sample until the numerical error of log10 LR is under this.",
 )
 quantile_option = click.option(
     "--quantile",
@@ -58,7 +65,12 @@ def _priors(texts: Sequence[str]) -> "Priors":
     return Priors(**ranges)
 
 
-def integration_of(method: str, priors: Sequence[str] = (), **sampling: Any) -> "Integration | None":
+def integral_options(compute: Callable[..., Any]) -> Callable[..., Any]:
+    """Those that `integration_of` takes, but for the method and the quantile."""
+    return samples_option(error_option(prior_option(seed_option(compute))))
+
+
+def integration_of(method: str = "maximum", priors: Sequence[str] = (), **sampling: Any) -> "Integration | None":
     if method != "integrated":
         return None
     from ..analysis.evidence.integrated import Integration
@@ -68,7 +80,7 @@ def integration_of(method: str, priors: Sequence[str] = (), **sampling: Any) -> 
 
 def checking_method(command: click.Command) -> click.Command:
     """Makes it refuse the options of an integral where it maximises."""
-    run, own = command.callback, [p for p in command.params if p.name in ("samples", "quantile", "priors")]
+    run, own = command.callback, [p for p in command.params if p.name in ("samples", "error", "quantile", "priors")]
 
     def callback(*arguments: Any, **options: Any) -> None:
         source = click.get_current_context().get_parameter_source

@@ -4,8 +4,8 @@ from typing import TYPE_CHECKING, Any
 from ..case import Case
 from ..output.view import View
 from .alternatives import alternative_arguments, alternative_options, reading_tables, with_tables
-from .integration import checking_method, integration_of, method_option, prior_option, quantile_option, samples_option
-from .options import case_command, hd_option, hp_option, presence_option, seed_option
+from .integration import checking_method, integral_options, integration_of, method_option, quantile_option
+from .options import case_command, hd_option, hp_option, presence_option
 
 if TYPE_CHECKING:
     from ..execution.runner import Runner
@@ -15,10 +15,8 @@ if TYPE_CHECKING:
 @hd_option
 @presence_option
 @method_option
-@samples_option
 @quantile_option
-@prior_option
-@seed_option
+@integral_options
 @alternative_options
 def compute(
     case: Case,

@@ -5,8 +5,8 @@ import click
 
 from ..case import Case
 from ..output.view import View
-from .integration import checking_method, integration_of, method_option, prior_option, samples_option
-from .options import Number, case_command, presence_option, seed_option
+from .integration import checking_method, integral_options, integration_of, method_option
+from .options import Number, case_command, presence_option
 
 if TYPE_CHECKING:
     from ..execution.runner import Runner
@@ -18,9 +18,7 @@ if TYPE_CHECKING:
 @click.option("-H", "--hypothesis", metavar="NAME", help="Whose unknowns they replace.  [default: the second]")
 @presence_option
 @method_option
-@samples_option
-@prior_option
-@seed_option
+@integral_options
 @click.option(
     "--max-hours",
     type=Number(0, min_open=True),

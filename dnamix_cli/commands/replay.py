@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from ..case import InputError
+from ..version import __version__
 from .options import Number, answer, format_option, jobs_option, memory_option, running, show
 
 if TYPE_CHECKING:
@@ -140,7 +141,7 @@ def command(
         raise InputError(
             f"{path}: provenance.options.{' or '.join(held)} is damaged ({error!r}). Use the original."
         ) from None
-    found = Agreement(tolerance, _OF_THE_MACHINE.get(stored.command, ()))
+    found = Agreement(tolerance, _OF_THE_MACHINE.get(stored.command, ()), stored.versions.get("dnamix") != __version__)
     # Cautions are words about a result, as warnings are, and a later version may know more of them.
     found.compare(stored.values, strict({key: value for key, value in view.payload.items() if key != "cautions"}))
     if not found.numbers and all(item.stored == ABSENT for item in found.differences):

@@ -19,7 +19,8 @@ def batch_and_singles(case):
     points[0] = factors.values
     penalties = [network.log_penalty(values)[0] for values in points]
     singles = [sum(Factors(network, v).propagate(block).log_likelihood for block in network.blocks) for v in points]
-    return BatchedLikelihood(network, levels, factors.values)(points) + penalties, singles
+    gradient = sum(factors.gradient(block, factors.propagate(block).posteriors()) for block in network.blocks)
+    return BatchedLikelihood(network, levels, factors.values, gradient)(points) + penalties, singles
 
 
 @pytest.mark.parametrize("seed", range(400, 408))

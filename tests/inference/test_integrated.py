@@ -48,7 +48,7 @@ def test_the_integral_and_the_quantile_agree_with_quadrature_over_sigma_and_a_sh
             for (s, u), (share, v) in itertools.product(nodes(12, math.log(0.15), math.log(0.8)), nodes(36))
         ]
         sides.append(quadrature(case, name, grid))
-    result = integrated_lr(case, settings=Integration(priors=Priors(sigma=(0.15, 0.8)), quantile=0.1))
+    result = integrated_lr(case, settings=Integration(priors=Priors(sigma=(0.15, 0.8)), quantile=0.1, error=0.02))
     assert_agrees(result, *sides)
     ratios = np.subtract.outer(sides[0][0], sides[1][0]).ravel() / LN10
     chances = np.outer(softmax(sides[0][1]), softmax(sides[1][1])).ravel()

@@ -142,7 +142,7 @@ def test_it_says_why_the_laboratorys_lr_is_not_the_one_reported(report, monkeypa
     def refuse(*_):
         raise dnamix_cli.TooLargeError("it needs 9 TB.")
 
-    monkeypatch.setattr(analysis, "integrate", refuse)
+    monkeypatch.setattr(analysis, "integrated_from", refuse)
     result, pages = report(laboratory={"reports": "integrated"})
     assert (result["reported"]["method"], result["integrated"]) == ("maximum", None)
     assert missing(pages[0], result["cautions"][0]["message"], "could not be computed") == []

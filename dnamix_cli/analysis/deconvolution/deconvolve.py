@@ -55,6 +55,16 @@ def covered(ranking: Sequence[Ranked] | Sequence[GenotypeProbability]) -> float:
 
 
 @dataclass(frozen=True)
+class Averaging:
+    """Over the posterior of the parameters."""
+
+    draws: int
+    seed: int
+    error: float
+    """The largest Monte Carlo standard error of one person's genotype probability."""
+
+
+@dataclass(frozen=True)
 class Deconvolution:
     fit: Fit
     all_alleles: bool
@@ -72,6 +82,8 @@ class Deconvolution:
     peaks: list[PeakOrigin]
     absences: list[Absence]
     warnings: tuple[str, ...]
+    averaging: Averaging | None = None
+    """None where it is at the fitted parameters."""
 
     @property
     def cautions(self) -> tuple[Caution, ...]:
@@ -177,7 +189,7 @@ def _deconvolve_marker(all_alleles: bool, top: int, factors: Factors, blocks: li
     )
 
 
-def _whole_profiles(markers: Mapping[str, Sequence[GenotypeProbability]], top: int) -> list[Ranked[Genotype]]:
+def whole_profiles(markers: Mapping[str, Sequence[GenotypeProbability]], top: int) -> list[Ranked[Genotype]]:
     best = best_combinations([[entry.probability for entry in ranking] for ranking in markers.values()], top)
     return [
         Ranked({m: ranking[i].genotype for (m, ranking), i in zip(markers.items(), indices, strict=True)}, log)
@@ -252,7 +264,7 @@ def deconvolve(
         contributors={name: people[name] for name in unknowns},
         untyped={name: found for name, found in people.items() if found and name not in unknowns},
         joint=joint,
-        profiles={name: _whole_profiles(people[name], top) for name in unknowns},
+        profiles={name: whole_profiles(people[name], top) for name in unknowns},
         joint_profiles=[
             Ranked({marker: part.genotypes for marker, part in zip(joint, parts, strict=True)}, log)
             for parts, log in (_combined(list(joint.values()), top) if joint else ())

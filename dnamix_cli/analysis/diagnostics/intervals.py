@@ -1,4 +1,4 @@
-"""Confidence intervals for the parameters, by the profile likelihood and by a parametric bootstrap."""
+"""Intervals for the parameters: by the profile likelihood, by a parametric bootstrap, and from the posterior."""
 
 import math
 from collections.abc import Sequence
@@ -13,11 +13,14 @@ from ...errors import suggestion
 from ...execution.runner import Runner
 from ...inference.fit import Fit
 from ...inference.markerwise import case_of, usable_fit
-from ...inference.maximum.errors import ESTIMATED
+from ...inference.maximum.errors import ESTIMATED, reported
 from ...inference.nearby import map_refits, refit
 from ..cautions import Caution
+from ..evidence.integrated import Integration, integrate
 from .likelihood_profile import Side, profile_limit
 from .simulate import Simulation, simulate
+
+POSTERIOR_DRAWS = 20_000
 
 Estimates = dict[str, dict[str, float | None]]
 """By trace and flat name."""
@@ -31,7 +34,7 @@ class Interval:
     lower: float
     upper: float
     standard_error: float | None
-    """From the observed information for a profile interval, and from the refits for the bootstrap."""
+    """From the observed information for a profile interval, and otherwise the spread of the draws."""
     bias: float | None = None
     """The mean of the bootstrap's estimates, less `estimate`."""
 
@@ -40,7 +43,7 @@ class Interval:
 class Intervals:
     fit: Fit
     method: str
-    """profile or bootstrap"""
+    """profile, bootstrap or credible"""
     level: float
     intervals: list[Interval]
     warnings: tuple[str, ...]
@@ -65,7 +68,8 @@ def _chosen(case: Case, fit: Fit, parameters: Sequence[str], level: float) -> li
             if any(status.get(name) == "calibrated" for status in fit.status.values()):
                 raise InputError(f"{where}: {name} comes from the calibration, so it has no interval. Leave it out.")
             raise InputError(f"{where}: '{name}' is not an estimated parameter. {suggestion(name, names)}")
-    return [(t, name) for t, name in free if not parameters or name in parameters or name.split(".")[0] in parameters]
+    wanted = parameters or [name for name in names if not name.startswith("effect")] or names
+    return [(trace, name) for trace, name in free if name in wanted or name.split(".")[0] in wanted]
 
 
 def _estimate(fit: Fit, trace: str, name: str) -> float:
@@ -82,7 +86,7 @@ def profile_intervals(
 ) -> Intervals:
     """The values of each estimated parameter that a likelihood-ratio test at 1 - `level` would not reject.
 
-    `parameters` restricts it to some, such as "mu", "phi" or "phi.U1".
+    `parameters` restricts it to some, such as "mu", "phi" or "phi.U1". The markers' effects have to be asked for.
     """
     runner = runner or Runner()
     fit = usable_fit(case, hypothesis, runner)
@@ -165,3 +169,24 @@ def bootstrap(
     _chosen(case, fit, parameters, level)
     simulation = simulate(case, fit, n, seed=seed, runner=runner)
     return bootstrap_from(case, simulation, level=level, parameters=parameters, runner=runner)
+
+
+def credible_intervals(
+    case: Case,
+    hypothesis: Fit | Hypothesis | str,
+    *,
+    level: float = 0.95,
+    parameters: Sequence[str] = (),
+    settings: Integration | None = None,
+    runner: Runner | None = None,
+) -> Intervals:
+    """Central intervals of the posterior under the integrated LR's priors. The estimate is the posterior's median."""
+    runner, settings = runner or Runner(), settings or Integration()
+    fit = usable_fit(case, hypothesis, runner)
+    chosen, integral = _chosen(case_of(case, fit), fit, parameters, level), integrate(fit, settings, 1, runner)
+    draws, found = reported(integral.draws(fit, POSTERIOR_DRAWS, np.random.default_rng([settings.seed, 3]))), []
+    for trace, name in chosen:
+        values = draws[:, list(fit.status).index(trace), list(fit.status[trace]).index(name)]
+        middle, lower, upper = np.quantile(values, [0.5, (1 - level) / 2, (1 + level) / 2]).tolist()
+        found.append(Interval(trace, name, middle, lower, upper, float(values.std())))
+    return Intervals(fit, "credible", level, found, (*fit.warnings, *integral.warnings))

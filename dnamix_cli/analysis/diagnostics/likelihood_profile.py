@@ -7,6 +7,7 @@ from typing import NamedTuple
 from scipy.optimize import brentq
 
 from ...case import Case, Fixed, Hypothesis
+from ...case.hypotheses import EXTRAS
 from ...inference.coordinates import LIMITS, least_shares
 from ...inference.fit import Fit
 from ...inference.nearby import refit
@@ -16,6 +17,7 @@ MARGIN = 1e-6
 """How near a proportion is taken to its bounds. With drop-in, the likelihood jumps at 0 itself."""
 
 RANGES = LIMITS | {"rho": (LIMITS["sigma"][1] ** -2, LIMITS["sigma"][0] ** -2), "eta": (1e-6, 1e12)}
+RANGES |= dict.fromkeys((*EXTRAS, "effect"), (1e-9, 1e9))
 """Of the parameters that are searched on a log scale."""
 
 
@@ -35,12 +37,12 @@ class Limit(NamedTuple):
 
 def _holding(hypothesis: Hypothesis, side: Side, value: float) -> Hypothesis:
     before = hypothesis.fixed.get(side.trace, Fixed())
-    person = side.parameter.removeprefix("phi.")
-    if person == side.parameter:
-        change: dict = {side.parameter: value}
+    name, _, member = side.parameter.partition(".")
+    if name != "phi":
+        change: dict = {name: {**before.effect, member: value} if member else value}
         held = replace(before, **change)
     else:
-        held = replace(Holding(**vars(before)), phi={**before.phi, person: value}, person=person)
+        held = replace(Holding(**vars(before)), phi={**before.phi, member: value}, person=member)
     return replace(hypothesis, fixed={**hypothesis.fixed, side.trace: held})
 
 
@@ -64,10 +66,10 @@ def profile_limit(case: Case, best: Fit, root: float, max_memory: int, side: Sid
     """
     estimate = best.parameters[side.trace].flat()[side.parameter] or 0.0
     error = best.standard_errors[side.trace].flat()[side.parameter]
-    is_scale, upwards = side.parameter in RANGES, side.direction > 0
-    if is_scale:
+    scale, upwards = RANGES.get(side.parameter.partition(".")[0]), side.direction > 0
+    if scale:
         bound, centre = math.inf if upwards else 0.0, math.log(estimate)
-        end, step = math.log(RANGES[side.parameter][upwards]), min(root * error / estimate, 1.0) if error else 0.3
+        end, step = math.log(scale[upwards]), min(root * error / estimate, 1.0) if error else 0.3
     else:
         bound, centre = _room(case, best, side)[upwards], estimate
         end, step = bound - side.direction * MARGIN, min(root * error, 0.1) if error else 0.02
@@ -75,7 +77,7 @@ def profile_limit(case: Case, best: Fit, root: float, max_memory: int, side: Sid
 
     def value_at(distance: float) -> float:
         place = centre + side.direction * distance
-        return math.exp(place) if is_scale else place
+        return math.exp(place) if scale else place
 
     def excess(distance: float) -> float:
         if distance not in fits:

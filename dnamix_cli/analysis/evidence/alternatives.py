@@ -13,7 +13,7 @@ from ...inference.fit import Fit, fit_all, joined, require_converged
 from ...model.genetics.positions import model_warnings, rare_frequency
 from ..cautions import Caution
 from ..propositions import person_of_interest, with_relative
-from .integrated import Integral, IntegratedRatio, Integration, integrate, integrated_ratio
+from .integrated import Integral, IntegratedRatio, Integration, integrated_ratio, side, sides
 from .lr import LikelihoodRatio, chosen_pair, ratio
 
 OWN_POPULATION = "case"
@@ -134,7 +134,7 @@ def _weights(
     return {kind: {name: found[kind][name] for name in rows[kind] if name in found[kind]} for kind in sorted(found)}
 
 
-def _side(name: str, parts: Mapping[str, tuple[float, Fit, Integral | None]]) -> tuple[Fit, Integral]:
+def _joined_side(name: str, parts: Mapping[str, tuple[float, Fit, Integral | None]]) -> tuple[Fit, Integral]:
     fits = {label: fit for label, (_, fit, _) in parts.items()}
     whole = Hypothesis(name, any_of={label: weight for label, (weight, _, _) in parts.items()})
     integrals = [(weight, integral) for weight, _, integral in parts.values() if integral]
@@ -155,8 +155,8 @@ def _combined(rows: Sequence[Alternative], weights: Mapping[str, Mapping[str, fl
             label = ", ".join([row.population] * bool(by_population) + [kind] * bool(by_relative))
             above[row.population] = weight, row.maximised.hp, one.hp if one else None
             below[label] = weight * by_relative.get(kind, 1.0), row.maximised.hd, one.hd if one else None
-        hp, hp_integral = _side(group[0].maximised.hp.hypothesis.name, above)
-        hd, hd_integral = _side(group[0].maximised.hd.hypothesis.name, below)
+        hp, hp_integral = _joined_side(group[0].maximised.hp.hypothesis.name, above)
+        hd, hd_integral = _joined_side(group[0].maximised.hd.hypothesis.name, below)
         maximised, first = ratio(hp, hd), group[0].integrated
         integrated = first and integrated_ratio(maximised, hp_integral, hd_integral, first.settings)
         yield Alternative(population, relative, maximised, integrated)
@@ -232,18 +232,21 @@ class Question:
                 fits |= zip(rest, fit_all(stated, rest, presence_only=presence_only, runner=runner), strict=True)
             for fit in fits.values():
                 require_converged(fit)
-            above = settings and (
-                made.integrated.hp if made and made.integrated else integrate(fits[self.hp], settings, 0, runner)
-            )
-            for kind, ways in self.denominators.items():
-                if made and kind is None:
-                    yield replace(made, population=population)
-                    continue
-                maximised = ratio(fits[self.hp], max((fits[way] for way in ways), key=lambda fit: fit.log_likelihood))
-                integrated = None
-                if settings and above:
-                    below = integrate(maximised.hd, settings, 1, runner)
-                    integrated = integrated_ratio(maximised, above, below, settings)
+            best = {
+                kind: max((fits[way] for way in ways), key=lambda fit: fit.log_likelihood)
+                for kind, ways in self.denominators.items()
+                if kind or not made
+            }
+            integrals = []
+            if settings and made and made.integrated:
+                integrals = [made.integrated.hp, *(side(fit, settings, 1, runner) for fit in best.values())]
+            elif settings:
+                integrals = sides([fits[self.hp], *best.values()], settings, runner)
+            if made:
+                yield replace(made, population=population)
+            for index, (kind, fit) in enumerate(best.items(), 1):
+                maximised = ratio(fits[self.hp], fit)
+                integrated = integrated_ratio(maximised, integrals[0], integrals[index], settings) if settings else None
                 yield Alternative(population, kind, maximised, integrated)
 
         cases, priors, (case, _) = self.cases, self.weights, next(iter(self.cases.values()))

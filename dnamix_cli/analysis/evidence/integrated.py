@@ -1,28 +1,32 @@
 """The LR with the parameters integrated out, and a conservative quantile of the LR over their uncertainty."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Literal
 
 import numpy as np
-from scipy.special import softmax
 
 from ...case import Case, Hypothesis, InputError, NoResultError
 from ...execution.runner import Runner
 from ...inference.fit import Fit, independent_traces
-from ...inference.integral.priors import Priors
-from ...inference.integral.sampler import Sample, posterior_sample
+from ...inference.integral.priors import Prior, Priors
+from ...inference.integral.proposal import normalised
+from ...inference.integral.sampler import Sample, posterior_sample, resampled
+from ...inference.integral.space import scalar_priors
 from ...inference.maximum.errors import ESTIMATED
 from ...inference.problem import Problem, full_pass
 from ...inference.weights import weighed
+from ...model.parameters import FIRST_SHARE
 from ..cautions import Caution
 from .lr import LikelihoodRatio, likelihood_ratio
+from .table_error import DRAWS, Shifts, table_shifts
 
 FEWEST_SAMPLES = 200
 UNUSABLE, DOUBTFUL = 25, 100
 """Effective sample sizes under which the estimate of the error is itself worthless, and rough."""
-PAIRS, RESAMPLES = 200_000, 40
+PAIRS, RESAMPLES = 40_000, 30
 LN10 = math.log(10)
 
 
@@ -31,14 +35,18 @@ class Integration:
     """How to integrate."""
 
     samples: int = 1000
-    """For each hypothesis, besides the pilots."""
+    """The least for each hypothesis, besides the pilots."""
     quantile: float = 0.05
     priors: Priors = Priors()
     seed: int = 1
+    error: float = 0.05
+    """Sampling goes on until the Monte Carlo standard error of a log10 LR is under this."""
 
     def __post_init__(self) -> None:
         if self.samples < FEWEST_SAMPLES or not 0 < self.quantile < 1:
             raise InputError(f"an integral needs {FEWEST_SAMPLES} samples or more, and a quantile between 0 and 1.")
+        if not 0.001 <= self.error <= 1:
+            raise InputError(f"the error to reach is {self.error:g}. Give one from 0.001 to 1, in log10.")
 
 
 @dataclass(frozen=True)
@@ -52,6 +60,10 @@ class Integral:
     warnings: tuple[str, ...] = ()
     parts: tuple[tuple[float, "Integral"], ...] = field(default=(), repr=False)
     """Of a hypothesis with `any_of`, in place of the fields above: `Fit.singles`, each integrated on its own."""
+    priors: Mapping[tuple[str, str], Prior] = field(default_factory=dict, repr=False)
+    """By parameter and trace."""
+    shifts: Shifts = field(default_factory=dict, repr=False, compare=False)
+    """For the sampling error of the frequencies, where it was asked for and N is known."""
 
     @classmethod
     def any_of(cls, parts: Sequence[tuple[float, "Integral"]]) -> "Integral":
@@ -86,6 +98,22 @@ class Integral:
     def effective_samples(self) -> float | None:
         samples = (*self.samples, *(sample for _, part in self.parts for sample in part.samples))
         return min((sample.effective_size for sample in samples), default=None)
+
+    @property
+    def singles(self) -> list["Integral"]:
+        return [part for _, part in self.parts] or [self]
+
+    def draws(self, fit: Fit, count: int, generator: np.random.Generator) -> np.ndarray:
+        """[draw, trace, column], from the posterior of `fit`, with exchangeable unknowns by falling share."""
+        values, traces = np.repeat(fit.values[None], count, axis=0), list(fit.case.traces)
+        for sample in self.samples:
+            chosen = generator.permutation(resampled(sample.weights, count, generator))
+            values[:, [traces.index(trace) for trace in sample.traces]] = sample.values[chosen]
+        for members in Problem.of(fit.case, fit.hypothesis).classes:
+            shares = values[:, :, columns := FIRST_SHARE + np.array(members)]
+            order = np.lexsort(-shares.swapaxes(0, 1)[::-1])
+            values[:, :, columns] = np.take_along_axis(shares, order[:, None], axis=2)
+        return values
 
     @property
     def modes(self) -> int:
@@ -134,6 +162,11 @@ class IntegratedRatio:
         return {name.split(".")[0] for status in statuses for name, word in status.items() if word in ESTIMATED}
 
     @property
+    def includes_table(self) -> bool:
+        """Whether the quantile allows for the sampling error of the allele frequencies."""
+        return any(one.shifts for whole in (self.hp, self.hd) for one in whole.singles)
+
+    @property
     def cautions(self) -> tuple[Caution, ...]:
         return self.maximised.cautions
 
@@ -160,55 +193,96 @@ def _outside(fit: Fit, priors: Priors) -> list[str]:
 
 def integrate(fit: Fit, settings: Integration, stream: int, runner: Runner) -> Integral:
     """The hypotheses of one LR need different `stream`s, for their errors to be independent."""
-    if fit.case.settings.peak_model == "adaptive":
-        raise NoResultError("the integrated LR cannot be had under `preset: adaptive`. Use --method maximum.")
     if fit.parts:
         return Integral.any_of([(prior, integrate(part, settings, stream, runner)) for prior, part in fit.singles])
     if fit.impossible_markers:
         return Integral(-math.inf, ())
     case, constant, samples, name = fit.case, 0.0, [], fit.hypothesis.name
-    for group, traces in enumerate(independent_traces(case, fit.hypothesis)):
-        problem = Problem.of(case, fit.hypothesis, traces)
+    priors: dict[tuple[str, str], Prior] = {}
+    groups = independent_traces(case, fit.hypothesis)
+    error = settings.error * LN10 / math.sqrt(2 * len(groups))
+    for group, traces in enumerate(groups):
+        problem, seed = Problem.of(case, fit.hypothesis, traces), [settings.seed, stream, group]
         estimate = fit.values[[list(case.traces).index(trace) for trace in traces]]
         if problem.prepared(runner).coordinates.size:
-            generator = np.random.default_rng([settings.seed, stream, group])
-            samples.append(posterior_sample(problem, estimate, settings.priors, settings.samples, generator, runner))
+            samples.append(posterior_sample(problem, estimate, settings.priors, settings.samples, error, seed, runner))
+            own = scalar_priors(problem, settings.priors)
+            priors |= {(one.name, traces[trace]): prior for one, prior in own.items() for trace in one.traces}
         else:
             constant += full_pass(problem, estimate, runner).log_likelihood
-    effective, warnings = Integral(constant, tuple(samples)).effective_samples, _outside(fit, settings.priors)
-    if effective is not None and not effective >= DOUBTFUL:
-        worth = f"the {settings.samples} samples under {name} are worth only {effective:.0f} independent ones"
+    found, warnings = Integral(constant, tuple(samples), priors=priors), _outside(fit, settings.priors)
+    if (effective := found.effective_samples) is not None and not effective >= DOUBTFUL:
+        worth = f"the samples under {name} are worth only {effective:.0f} independent ones"
         if not effective >= UNUSABLE:
             raise NoResultError(f"the integral cannot be trusted: {worth}. Raise --samples, or fix some parameters.")
         warnings.append(f"The numerical error is itself uncertain: {worth}. Raise --samples.")
-    return Integral(constant, tuple(samples), tuple(warnings))
+    elif found.error > error * math.sqrt(len(groups)):
+        warnings.append(
+            f"Sampling under {name} stopped at an error of {found.error / LN10:.2g} in log10 L, which is above its "
+            f"part of {settings.error:g}. Raise --samples."
+        )
+    return replace(found, warnings=tuple(warnings))
 
 
-def _drawn(integral: Integral, count: int, generator: np.random.Generator, *, bootstrap: bool) -> np.ndarray:
-    """Log-likelihoods at parameters drawn from the posterior: for `any_of`, each part's from its own."""
-    if integral.parts:
-        logs = [math.log(prior) + _drawn(one, count, generator, bootstrap=bootstrap) for prior, one in integral.parts]
-        return np.logaddexp.reduce(logs)
-    total = np.full(count, integral.constant)
-    for sample in integral.samples:
-        size = len(sample.log_weights)
-        rows = generator.integers(size, size=size) if bootstrap else np.arange(size)
-        copies = generator.multinomial(count, softmax(sample.log_weights[rows]))
-        total += generator.permutation(sample.log_likelihoods[rows].repeat(copies))
-    return total
+def side(fit: Fit, settings: Integration, stream: int, runner: Runner) -> Integral:
+    """`integrate`, with what the conservative LR needs of the frequency tables."""
+    if fit.parts:
+        return Integral.any_of([(prior, side(part, settings, stream, runner)) for prior, part in fit.singles])
+    integral = integrate(fit, settings, stream, runner)
+    return integral if fit.impossible_markers else replace(integral, shifts=table_shifts(fit, settings.seed, runner))
+
+
+class _Resampler:
+    """Log-likelihoods at parameters drawn from each posterior, and at tables that all the hypotheses have in common.
+
+    With `bootstrap` the samples are first drawn again from themselves, which shows a quantile's Monte Carlo error.
+    """
+
+    def __init__(self, generator: np.random.Generator, *, bootstrap: bool) -> None:
+        self._generator, self._bootstrap = generator, bootstrap
+        self._count = PAIRS // 4 if bootstrap else PAIRS
+        self._tables: dict[tuple[str, str], np.ndarray] = {}
+
+    def _rows(self, size: int) -> np.ndarray:
+        return self._generator.integers(size, size=size) if self._bootstrap else np.arange(size)
+
+    def __call__(self, integral: Integral) -> np.ndarray:
+        if integral.parts:
+            return np.logaddexp.reduce([math.log(prior) + self(one) for prior, one in integral.parts])
+        generator, total = self._generator, np.full(self._count, integral.constant)
+        for sample in integral.samples:
+            rows = self._rows(len(sample.log_weights))
+            rows = rows[resampled(normalised(sample.log_weights[rows]), self._count, generator)]
+            total += generator.permutation(sample.log_likelihoods[rows])
+            total += self._bootstrap * generator.normal(0, sample.correction_variance**0.5)
+        for key, shifts in integral.shifts.items():
+            if key not in self._tables:
+                self._tables[key] = generator.choice(self._rows(DRAWS), self._count)
+            total += shifts[self._tables[key]]
+        return total
 
 
 def integrated_ratio(maximised: LikelihoodRatio, hp: Integral, hd: Integral, settings: Integration) -> IntegratedRatio:
     whole, generator = hp.log_likelihood - hd.log_likelihood, np.random.default_rng([settings.seed, 2])
 
     def quantile(bootstrap: bool) -> float:
-        above, below = (_drawn(side, PAIRS, generator, bootstrap=bootstrap) for side in (hp, hd))
-        return float(np.quantile(above - below, settings.quantile))
+        drawn = _Resampler(generator, bootstrap=bootstrap)
+        return float(np.quantile(drawn(hp) - drawn(hd), settings.quantile))
 
     if not math.isfinite(whole):
         return IntegratedRatio(maximised, hp, hd, settings, whole, 0.0)
     value, error = quantile(False), float(np.std([quantile(True) for _ in range(RESAMPLES)], ddof=1))
     return IntegratedRatio(maximised, hp, hd, settings, value / LN10, error / LN10)
+
+
+def sides(fits: Sequence[Fit], settings: Integration, runner: Runner) -> list[Integral]:
+    """Side by side: of a numerator, and then of each of its denominators."""
+    return runner.together([partial(side, fit, settings, min(i, 1), runner) for i, fit in enumerate(fits)])
+
+
+def integrated_from(maximised: LikelihoodRatio, settings: Integration, runner: Runner) -> IntegratedRatio:
+    above, below = sides([maximised.hp, maximised.hd], settings, runner)
+    return integrated_ratio(maximised, above, below, settings)
 
 
 def integrated_lr(
@@ -220,7 +294,5 @@ def integrated_lr(
     runner: Runner | None = None,
 ) -> IntegratedRatio:
     """The ratio of the two likelihoods, each averaged over the priors of the parameters that it does not fix."""
-    runner, settings = runner or Runner(), settings or Integration()
-    maximised = likelihood_ratio(case, hp, hd, runner=runner)
-    above, below = (integrate(fit, settings, i, runner) for i, fit in enumerate((maximised.hp, maximised.hd)))
-    return integrated_ratio(maximised, above, below, settings)
+    runner = runner or Runner()
+    return integrated_from(likelihood_ratio(case, hp, hd, runner=runner), settings or Integration(), runner)

@@ -3,7 +3,8 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from itertools import combinations, islice
+from functools import partial
+from itertools import combinations, islice, starmap, zip_longest
 from operator import attrgetter
 
 from ...case import Case, Hypothesis, InputError, NoResultError, TooLargeError
@@ -23,7 +24,7 @@ from .integrated import LN10, Integral, Integration, integrate
 MAX_HOURS = 1.0
 LEAST_SECONDS = 0.02
 """Of any fit, however small."""
-INTEGRAL_OVER_FIT = 3
+INTEGRAL_OVER_FIT = 2
 AT_ONCE = 32
 """Subsets that are fitted side by side. Each holds its compiled network until all are done."""
 MOST_PLACEMENTS = 100_000
@@ -203,9 +204,9 @@ def persons(
     subsets: list[Subset] = []
     for start in range(0, len(groups), AT_ONCE):
         runner.report("subsets", start, len(groups))
-        for fit in _fitted(case, whole, groups[start : start + AT_ONCE], presence_only, runner):
-            integral = integrate(fit, integration, len(subsets), runner) if integration else None
-            subsets.append(Subset(groups[len(subsets)], fit, integral))
+        fits = list(_fitted(case, whole, groups[start : start + AT_ONCE], presence_only, runner))
+        work = [partial(integrate, f, integration, i, runner) for i, f in enumerate(fits, start)] if integration else []
+        subsets += starmap(Subset, zip_longest(groups[start : start + AT_ONCE], fits, runner.together(work)))
     result = Persons(whole, {name: _person(name, subsets) for name in people}, tuple(subsets), integration, (), ())
     if result.best.fit.impossible_markers:
         raise NoResultError(

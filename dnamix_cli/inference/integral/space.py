@@ -1,126 +1,111 @@
-"""The estimated parameters as a point of real space, in which a posterior has no bounds and is nearly normal.
+"""The estimated parameters as a point: the shares, then each on the scale of its prior, then the markers' effects.
 
-A parameter is the logit of its place in its prior's range, and the shares are log-ratios of what each has above its
-floor. So at any mu, their prior is uniform on the part of the simplex that a calibration's least contribution allows.
+Nothing is stretched to do away with the bounds. A likelihood is nearly normal in the shares themselves, and its ridges
+are straight in them. A draw beyond a bound has the prior 0, and costs nothing.
 """
 
-import itertools
 import math
-from collections.abc import Iterator
 
 import numpy as np
-from scipy.special import expit, log_expit, logit
 
-from ...case import InputError, TooLargeError
-from ...model.parameters import BETA, ETA, FIRST_SHARE, RHO, XI, XI_FORWARD, Values
-from ..coordinates import FLOOR
+from ...case import InputError
+from ...model.parameters import BETA, COLUMNS, ETA, FIRST_SHARE, RHO, XI, XI_FORWARD, Values, extra_names
+from ..coordinates import FLOOR, LIMITS, Coordinate
 from ..maximum.errors import NAMES, reported
 from ..problem import Problem
-from .priors import LOG_UNIFORM, Priors
+from .effects import PREFIX, Effects
+from .priors import Prior, Priors
 from .shares import Shares
 
-STUTTERS = {"xi": XI, "xi_forward": XI_FORWARD}
 SCALES = [RHO, ETA, BETA]
-MOST_SYMMETRIES = 5040
-SPLIT, MERGED = 0.42, 0.02
-"""The lesser part of two people's total, where they divide one person's peaks and where one has them all."""
+FURTHEST = 30.0
+"""In standard deviations of a normal prior. Beyond it the density is under 1e-195, and is taken as 0."""
+
+
+def scalar_priors(problem: Problem, priors: Priors) -> dict[Coordinate, Prior]:
+    """Of all that is estimated, but for the shares and the effects."""
+    models, found = problem.compiled.network.models, {}
+    shared = {"sigma" if name == "rho" else name for name in problem.case.settings.shared}
+    for one in problem.compiled.coordinates.list:
+        if one.name != "phi" and not one.name.startswith(PREFIX):
+            found[one] = priors.of(one.name, models if one.name in shared else [models[t] for t in one.traces])
+    return found
 
 
 class Space:
     def __init__(self, problem: Problem, priors: Priors) -> None:
-        self.problem, coordinates = problem, problem.compiled.coordinates
-        self.scalars = [coordinate for coordinate in coordinates.list if coordinate.name != "phi"]
-        self._logged = np.array([scalar.name in LOG_UNIFORM for scalar in self.scalars], bool)
-        ranges = np.array([priors.ranges[scalar.name] for scalar in self.scalars], float).reshape(-1, 2)
-        ranges[self._logged] = np.log(ranges[self._logged])
-        self._low, self._width = ranges[:, 0], ranges[:, 1] - ranges[:, 0]
-        self.size = len(self.scalars)
-        self._shares: list[Shares] = []
-        for simplex in coordinates.simplices:
-            self._shares.append(Shares(simplex, problem.classes, self.size))
-            self.size = self._shares[-1].part.stop
+        self.problem, self.shares, self.effects = problem, Shares(problem), Effects(problem)
+        coordinates, self.priors = problem.compiled.coordinates, scalar_priors(problem, priors)
+        self._scalars, own = list(self.priors), self.priors.values()
+        self._part = slice(self.shares.size, self.shares.size + len(own))
+        self.size = self._part.stop + self.effects.size
+        self._logged = np.array([prior.logged for prior in own], bool)
+        self._centres, self._spreads = np.log([prior.median for prior in own]), np.array([p.spread for p in own])
+        self._low, self._high = np.reshape([prior.ends for prior in own], (-1, 2)).T
+        self._low = np.maximum(self._low, self._centres - FURTHEST * self._spreads)
+        self._high = np.minimum(self._high, self._centres + FURTHEST * self._spreads)
+        self._log_constant = self.shares.log_density - math.fsum(prior.log_area for prior in own)
+        widths = np.minimum(self._spreads, (self._high - self._low) / 3)
+        self.widths = np.concatenate([np.full(self.shares.size, 0.2), widths, np.full(self.effects.size, 2.0)])
+        """Along each axis, about the most that a posterior's standard deviation can be."""
 
         def settled(name: str = "", trace: int = 0) -> Values:
             """What fixing and sharing make of sigma, mu and beta, where the free ones are 1 but for one that is e."""
             sigma, mu, beta = (math.e if name == other else 1.0 for other in ("sigma", "mu", "beta"))
-            guess = np.full((len(problem.traces), FIRST_SHARE + len(problem.hypothesis.people)), 0.1)
+            columns = FIRST_SHARE + len(problem.hypothesis.people) + len(extra_names(problem.case))
+            guess = np.full((len(problem.traces), columns), 0.1)
             guess[:, SCALES] = 1.0
             guess[trace, SCALES] = sigma**-2, mu * sigma**2, beta
             return coordinates.values(coordinates.point(guess))
 
         self._base = settled()
-        self._scales = [index for index, scalar in enumerate(self.scalars) if scalar.name not in STUTTERS]
-        moved = [settled(self.scalars[index].name, self.scalars[index].traces[0]) for index in self._scales]
+        self._scales = [index for index, scalar in enumerate(self._scalars) if scalar.name in LIMITS]
+        moved = [settled(self._scalars[index].name, self._scalars[index].traces[0]) for index in self._scales]
         logs = [np.log(values[:, SCALES] / self._base[:, SCALES]) for values in moved]
-        self._slopes = np.reshape(logs, (len(moved), len(self._base), len(SCALES)))
-        highest = self.values(np.full((1, self.size), 40.0))[0]
-        if (highest[:, XI] + highest[:, XI_FORWARD] > 1).any():
+        self._slopes = np.reshape(logs, (len(moved), len(self._base) * len(SCALES)))
+        highest = self._base[:, [XI, XI_FORWARD]]
+        for scalar, prior in self.priors.items():
+            if scalar.name in ("xi", "xi_forward"):
+                highest[list(scalar.traces), int(scalar.name == "xi_forward")] = prior.high
+        if (highest.sum(axis=1) > 1).any():
             raise InputError("the fixed stutter rate and the other's prior could sum to more than 1. Narrow --prior.")
 
-    def values(self, points: np.ndarray) -> np.ndarray:
-        """[point, axis] -> [point, trace, column]"""
-        natural = self._low + self._width * expit(points[:, : len(self.scalars)])
+    def holds(self, points: np.ndarray) -> np.ndarray:
+        """[point]: whether its prior is above 0. The other methods take only such points."""
+        scalars, shares = points[:, self._part], self.shares.parts(points)[:, self.shares.free]
+        return ((self._low < scalars) & (scalars < self._high)).all(axis=1) & (shares > 0).all(axis=1)
+
+    def decode(self, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """[point, trace, column] the values, and [point] the log of the priors' density."""
+        natural = points[:, self._part].copy()
         natural[:, self._logged] = np.exp(natural[:, self._logged])
         values = np.repeat(self._base[None], len(points), axis=0)
-        values[:, :, SCALES] *= np.exp(np.tensordot(np.log(natural[:, self._scales]), self._slopes, 1))
-        for scalar, column in zip(self.scalars, natural.T, strict=True):
-            if scalar.name in STUTTERS:
-                values[:, list(scalar.traces), STUTTERS[scalar.name]] = np.maximum(column, FLOOR)[:, None]
-        for shares in self._shares:
-            floors = shares.simplex.floors(values[:, :, RHO] * values[:, :, ETA])
-            spare = shares.simplex.remainder - floors.sum(axis=1, keepdims=True)
-            found = np.maximum(floors + np.exp(shares.logs(points)) * spare, FLOOR)
-            for trace in shares.simplex.traces:
-                values[:, trace, shares.columns] = found
-        return values
+        values[:, :, SCALES] *= np.exp(np.log(natural[:, self._scales]) @ self._slopes).reshape(*values.shape[:2], 3)
+        for scalar, column in zip(self._scalars, np.maximum(natural.T, FLOOR), strict=True):
+            for trace in scalar.traces if scalar.name not in LIMITS else ():
+                values[:, trace, COLUMNS[scalar.name]] = column
+        self.shares.fill(values, points)
+        return values, self.log_prior_but_effects(points) + self.effects.fill(values, points)
 
-    def log_prior(self, points: np.ndarray) -> np.ndarray:
-        """The priors' density in this space."""
-        scalars = points[:, : len(self.scalars)]
-        total = (log_expit(scalars) + log_expit(-scalars)).sum(axis=1)
-        return total + sum(shares.log_prior(points) for shares in self._shares)
+    def values(self, points: np.ndarray) -> np.ndarray:
+        return self.decode(points)[0]
+
+    def log_prior_but_effects(self, points: np.ndarray) -> np.ndarray:
+        return self._log_constant - (((points[:, self._part] - self._centres) / self._spreads) ** 2).sum(axis=1) / 2
+
+    def log_gaps(self, points: np.ndarray) -> np.ndarray:
+        """A barrier at the bounds and ties. It moves a mode that is on one to about where the posterior's mean is."""
+        scalars = points[:, self._part]
+        return np.log((scalars - self._low) * (self._high - scalars)).sum(axis=1) + self.shares.log_gaps(points)
 
     def point(self, values: Values) -> np.ndarray:
         """Where `values` are, or somewhere near if they are on or beyond a bound."""
-        named = reported(values)
-        natural = np.array([named[scalar.traces[0], NAMES.index(scalar.name)] for scalar in self.scalars], float)
-        natural[self._logged] = np.log(natural[self._logged])
-        parts = [logit(np.clip((natural - self._low) / self._width, 0.005, 0.995))]
-        for shares in self._shares:
-            floors = shares.simplex.floors(values[None, :, RHO] * values[None, :, ETA])[0]
-            spare = values[shares.simplex.traces[0], shares.columns] - floors
-            parts.append(shares.axes(np.log(np.maximum(spare, 0.005))))
-        return np.concatenate(parts)
-
-    def with_falling_shares(self, point: np.ndarray, ratio: float) -> np.ndarray:
-        """The people keep their ranks, and each has `ratio` times the share of the one before."""
-        point = point.copy()
-        for shares in self._shares:
-            point[shares.part] = shares.axes((-shares.logs(point[None])[0]).argsort().argsort() * math.log(ratio))
-        return point
-
-    def symmetries(self) -> np.ndarray:
-        """[symmetry, axis, axis]: the permutations of exchangeable unknowns. They change no likelihood or prior."""
-        free = {person for shares in self._shares for person in shares.simplex.people}
-        classes = [members for members in self.problem.classes if members[0] in free]
-        if (count := math.prod(math.factorial(len(members)) for members in classes)) > MOST_SYMMETRIES:
-            raise TooLargeError(f"'{self.problem.hypothesis.name}' has too many unknowns to integrate. Use fewer.")
-        matrices, people = np.tile(np.eye(self.size), (count, 1, 1)), list(itertools.chain(*classes))
-        for matrix, order in zip(matrices, itertools.product(*map(itertools.permutations, classes)), strict=True):
-            for shares in self._shares:
-                shares.permute(matrix, dict(zip(people, itertools.chain(*order), strict=True)))
-        return matrices
-
-    def neighbours(self, point: np.ndarray) -> Iterator[np.ndarray]:
-        """The point with two people's shares exchanged, evened out or given to one, in one trace or in all."""
-        choices = [[shares] for shares in self._shares] + [self._shares] * (len(self._shares) > 1)
-        pairs = itertools.combinations(range(len(self.problem.hypothesis.people)), 2)
-        for pair, chosen, lesser in itertools.product(pairs, choices, (None, SPLIT, MERGED)):
-            moved = point.copy()
-            for shares in (shares for shares in chosen if set(pair) <= set(shares.simplex.people)):
-                logs = shares.logs(point[None])[0]
-                places = sorted(map(shares.simplex.people.index, pair), key=logs.__getitem__)
-                before = logs[places]
-                logs[places] = np.logaddexp(*before) + np.log([lesser, 1 - lesser]) if lesser else before[::-1]
-                moved[shares.part] = shares.axes(logs)
-            yield moved
+        named, found = reported(values), []
+        for scalar in self._scalars:
+            name, trace = scalar.name, scalar.traces[0]
+            found.append(named[trace, NAMES.index(name)] if name in NAMES else values[trace, COLUMNS[name]])
+        scalars, margin = np.array(found, float), 0.01 * self.widths[self._part]
+        scalars[self._logged] = np.log(scalars[self._logged])
+        scalars = np.clip(scalars, self._low + margin, self._high - margin)
+        point = np.concatenate([np.zeros(self.shares.size), scalars, self.effects.axes(values)])
+        return self.shares.with_parts(point[None], self.shares.parts_of(values)[None])[0]

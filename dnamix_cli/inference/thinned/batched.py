@@ -67,14 +67,23 @@ class _Tree(ThinnedTree):
 
 
 class BatchedLikelihood:
-    """`levels` has each block's thinned chain, and `values` is any parameter with the network's pattern of zeros."""
+    """`levels` has each block's chain, thinned at `values`. It is tilted to have the exact `gradient` there."""
 
-    def __init__(self, network: Network, levels: Sequence[Sequence[Level]], values: Values) -> None:
+    def __init__(self, network: Network, levels: Sequence[Sequence[Level]], values: Values, gradient: Values) -> None:
         self._tree = _Tree(levels)
         self._factors = _Factors(network, [[level.kept_windows for level in chain] for chain in levels], values)
+        log_factors, slopes = self._factors.with_gradient(values)
+        self._origin = values
+        self._tilt = gradient - network.log_penalty(values)[1] - slopes(self._tree.evaluate(log_factors)[1])
+
+    def _tilted(self, values: np.ndarray) -> np.ndarray:
+        """A plane in the values' square roots, which are bounded below, and grow slowly."""
+        roots = np.sqrt(self._origin)
+        return 2 * np.tensordot(np.sqrt(values) - roots, self._tilt * roots, 2)
 
     def __call__(self, values: np.ndarray) -> np.ndarray:
         """[point]: the log-likelihood at each of [point, trace, column], without the peak models' penalty."""
         size = min(max(BATCH_WINDOWS // self._tree.windows, FEWEST_POINTS), MOST_POINTS)
         batches = (values[start : start + size] for start in range(0, len(values), size))
-        return np.concatenate([np.zeros(0), *(self._tree.totals(self._factors.at(batch)) for batch in batches)])
+        totals = [self._tree.totals(self._factors.at(batch)) for batch in batches]
+        return np.concatenate([np.zeros(0), *totals]) + self._tilted(values)

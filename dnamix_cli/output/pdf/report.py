@@ -9,10 +9,11 @@ from ...analysis.report import Examination
 from ...inference.fit import Fit, with_parts
 from ..provenance import provenance
 from ..view import Cell, Table, cell_text
+from ..views.alternatives import priors_table, table_error_text
 from ..views.described import provenance_tables, settings_table
 from ..views.diagnostics import findings_table, verdict
 from ..views.fits import decimals, estimates_table, likelihoods_table, parts_tables
-from ..views.report import METHODS, alternatives_table, by_method, priors_table
+from ..views.report import METHODS, alternatives_table, by_method
 from ..views.statement import joined, proposition, ratio_text, scale_table
 from .appendix import data_section, genotype_section
 from .blocks import Block, Facts, Heading
@@ -61,6 +62,7 @@ def _alternatives(found: Examination) -> Iterator[Block]:
             f"the {quantile}" if result.reported_method == "quantile" else f"the integrated LR, below the {quantile}"
         )
         note += f" The conservative LR is here {lower}. The error is one standard error of log10 LR, from sampling."
+        note += f" {table_error_text(result)}"
     else:
         note += f" There is no integrated or conservative LR: {found.no_integral}"
     title = f"{found.ratio.hp.hypothesis.name} against {found.ratio.hd.hypothesis.name}, by each method"

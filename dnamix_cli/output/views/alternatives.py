@@ -6,7 +6,7 @@ from typing import Any
 from ...analysis.evidence.alternatives import UNRELATED, Alternative, Alternatives
 from ...analysis.evidence.integrated import LN10, Integral, IntegratedRatio
 from ...case import Case
-from ...inference.integral.priors import LOG_UNIFORM
+from ...model.heights import peak_model
 from ..view import Cell, Table, View
 from .fits import contributors_text, decimals, fit_payload, lr_text, lr_view
 
@@ -14,13 +14,36 @@ _INTEGRATED = ("error", "conservative", "error", "which is", "maximum likelihood
 
 
 def _priors(result: IntegratedRatio) -> dict[str, dict[str, Any]]:
-    """Those of the parameters that either hypothesis estimates."""
-    priors: dict[str, dict[str, Any]] = {
-        name: {"distribution": "log-uniform" if name in LOG_UNIFORM else "uniform", "low": low, "high": high}
-        for name, (low, high) in result.settings.priors.ranges.items()
-    }
-    priors["phi"] = {"distribution": "uniform on the simplex", "low": 0.0, "high": 1.0}
-    return {name: prior for name, prior in priors.items() if name in result.estimated}
+    """Those of the parameters that either hypothesis estimates. One that differs between traces is given for each."""
+    own = {key: prior for whole in (result.hp, result.hd) for one in whole.singles for key, prior in one.priors.items()}
+    order, priors = [*result.settings.priors.ranges, *(name for name, _ in own)], dict[str, dict[str, Any]]()
+    for (name, trace), prior in sorted(own.items(), key=lambda item: order.index(item[0][0])):
+        alike = all(other == prior for key, other in own.items() if key[0] == name)
+        shown = prior._fields if prior.distribution == "log-normal" else prior._fields[:3]
+        priors[name if alike else f"{name}, trace {trace}"] = dict(zip(shown, prior, strict=False))
+    if "phi" in result.estimated:
+        priors["phi"] = {"distribution": "uniform on the simplex", "low": 0.0, "high": 1.0}
+    return priors
+
+
+def priors_table(case: Case, result: IntegratedRatio) -> Table:
+    def distribution(prior: dict[str, Any]) -> str:
+        normal = "median" in prior and f", median {prior['median']:.3g}, log's deviation {prior['spread']:.2g}"
+        return prior["distribution"] + (normal or "")
+
+    notes = []
+    if "effect" in result.estimated:
+        notes.append("Each marker's log effect is normal, with the standard deviation effect_spread.")
+    if "phi" in result.estimated and any(peak_model(case, trace).least_contribution for trace in case.traces.values()):
+        notes.append("A known person's share is kept above the least contribution.")
+    rows = [(name, distribution(prior), prior["low"], prior["high"]) for name, prior in _priors(result).items()]
+    return Table("Priors", ("parameter", "distribution", "from", "to"), rows, " ".join(notes))
+
+
+def table_error_text(result: IntegratedRatio) -> str:
+    if result.includes_table:
+        return "The quantile allows for the sampling error of the allele frequencies, at the markers whose N is known."
+    return "The quantile takes the allele frequencies as exact: the case gives no sample size."
 
 
 def _integrals(result: IntegratedRatio) -> dict[str, Integral]:
@@ -49,6 +72,11 @@ def _reported(row: Alternative) -> dict[str, Any]:
     }
 
 
+def integrated_payload(result: IntegratedRatio) -> dict[str, Any]:
+    row = Alternative("", None, result.maximised, result)
+    return {**_numbers(row), **_reported(row), "integration": _integration_payload(result)}
+
+
 def _integration_payload(result: IntegratedRatio) -> dict[str, Any]:
     integrals = {
         name: {
@@ -64,6 +92,7 @@ def _integration_payload(result: IntegratedRatio) -> dict[str, Any]:
         "samples": settings.samples,
         "quantile": settings.quantile,
         "priors": _priors(result),
+        "table_error": result.includes_table,
         "hypotheses": integrals,
     }
 
@@ -88,24 +117,16 @@ def _integration_tables(case: Case, result: IntegratedRatio) -> list[Table | str
         )
         for name, one in integrals.items()
     ]
-    lab = case.settings.calibration
-    floored = lab and lab.least_contribution and "phi" in result.estimated
+    priors = priors_table(case, result)
     return [
         Table(
             f"Likelihood ratio of {' against '.join(integrals)}: {case.name}",
             ("method", "LR", "log10 LR", "numerical error"),
             [(method, lr_text(value), decimals(value, 2), decimals(error)) for method, value, error in methods],
-            f"The error is one standard error of log10 LR, from {settings.samples} samples with seed {settings.seed}.",
+            f"The error is one standard error of log10 LR, with seed {settings.seed}. {table_error_text(result)}",
         ),
         Table("Integrals", ("hypothesis", "log10 L", "error", "effective samples", "modes"), rows),
-        Table(
-            "Priors",
-            ("parameter", "distribution", "from", "to"),
-            [(name, *prior.values()) for name, prior in _priors(result).items()],
-            "A known person's share is kept above the calibration's least contribution." if floored else "",
-        )
-        if _priors(result)
-        else "Every parameter is fixed, so there is nothing to integrate.",
+        priors if priors.rows else "Every parameter is fixed, so there is nothing to integrate.",
         "What follows is at the maximum likelihood: an integrated LR is not a product over the markers.",
     ]
 

@@ -1,11 +1,13 @@
 """The comparison of models as JSON and as tables."""
 
+from dataclasses import replace
 from typing import Any
 
 from ...analysis.evidence.contributors import OPTIONS, PLAUSIBLE, Contributors, Model, options_text
 from ...case import Case
 from ..view import Cell, Table, View
-from .fits import contributors_text, decimals, estimates_table, fit_payload
+from .chances import chance_text
+from .fits import contributors_text, decimals, estimates_table, fit_payload, lr_text
 
 COLUMNS = ("contributors", *OPTIONS, "log_likelihood", "degrees_of_freedom", "aic", "bic", "log10_lr", "converged")
 
@@ -24,8 +26,63 @@ def _remark(model: Model) -> str:
     return "a share is 0" if model.has_idle_person else ""
 
 
+def _with_posterior(case: Case, result: Contributors, view: View) -> View:
+    name, chances, across = view.payload["hypothesis"], result.posterior, result.log10_lr
+    more = [
+        {
+            "posterior": chances[model.contributors],
+            "posterior_error": result.posterior_error,
+            "integrated_log_likelihood": model.integrals[name].log_likelihood,
+            "integrated_log_likelihood_error": model.integrals[name].error,
+            "log10_lr_error": model.log10_lr_error,
+        }
+        for model in result.models
+    ]
+    rows: list[tuple[Cell, ...]] = [
+        (
+            model.contributors,
+            chance_text(chances[model.contributors]),
+            decimals(model.integrals[name].log_likelihood, 2),
+            decimals(model.bic - result.best_by("bic").bic, 2),
+            *[decimals(model.log10_lr, 2), decimals(model.log10_lr_error)] * bool(result.pair),
+            ", ".join(filter(None, ("best" * (model is result.best_model), _remark(model)))),
+        )
+        for model in result.models
+    ]
+    columns = "people", "probability", "integrated ln L", "BIC - least", *["log10 LR", "error"] * bool(result.pair), ""
+    summary = f"The most probable number of contributors is {result.best}: "
+    summary += f"{contributors_text(result.best_model.fit.hypothesis)}."
+    if across is not None:
+        summary += f"\nAcross the numbers, the LR of {' against '.join(result.pair)} is {lr_text(across)}: "
+        summary += f"log10 LR {across:.2f}, with a numerical error of {result.log10_lr_error:.3f}."
+    note = "Under each hypothesis, the numbers that it can have among these are equally probable beforehand. "
+    note += f"A probability has a numerical error of at most {result.posterior_error:.2g}."
+    payload = {
+        **view.payload,
+        "method": "integrated",
+        "best_with_own_options": result.best,
+        "posterior": {str(number): chance for number, chance in chances.items()},
+        "posterior_error": result.posterior_error,
+        "log10_lr": across,
+        "log10_lr_error": result.log10_lr_error,
+        "models": [model | own for model, own in zip(view.payload["models"], more, strict=True)],
+    }
+    csv = [(*row, *own.values()) for row, own in zip(view.csv.rows, more, strict=True)]
+    return replace(
+        view,
+        payload=payload,
+        blocks=[summary, Table(f"Numbers under {name}: {case.name}", columns, rows, note), view.blocks[-1]],
+        csv=Table("", (*view.csv.columns, *more[0]), csv),
+    )
+
+
 def contributors_view(case: Case, result: Contributors) -> View:
-    best, name = result.best_by(result.criterion), result.models[0].fit.hypothesis.name
+    view = _models_view(case, result)
+    return _with_posterior(case, result, view) if result.integration else view
+
+
+def _models_view(case: Case, result: Contributors) -> View:
+    best, name = result.best_model, result.models[0].fit.hypothesis.name
     by_aic, by_bic = result.best_by("aic"), result.best_by("bic")
     rows: list[tuple[Cell, ...]] = [
         (

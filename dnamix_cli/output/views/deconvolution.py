@@ -55,7 +55,7 @@ def deconvolution_payload(result: Deconvolution, probability: float) -> dict[str
         "peaks": list(map(asdict, result.peaks)),
         "absences": list(map(asdict, result.absences)),
         "fit": fit_payload(result.fit),
-    }
+    } | ({"method": "integrated", "averaging": asdict(result.averaging)} if result.averaging else {})
 
 
 def genotypes_table(name: str, markers: Mapping[str, Sequence[GenotypeProbability]], top: int) -> Table:
@@ -128,6 +128,12 @@ def _blocks(case: Case, result: Deconvolution, top: int, probability: float) -> 
     hypothesis = result.fit.hypothesis
     legend = "" if result.all_alleles else " D is any allele at which no trace has a peak."
     yield f"Deconvolution of {case.name} under {hypothesis.name}: {contributors_text(hypothesis)}.{legend}"
+    if over := result.averaging:
+        yield (
+            f"The probabilities are means over {over.draws} draws of the parameters from their posterior, with seed "
+            f"{over.seed}. A genotype's has a numerical error of at most {over.error:.2g}. Those of joint genotypes "
+            "are lower bounds. The estimates below are at the maximum."
+        )
     yield estimates_table(result.fit)
     for name, markers in {**result.contributors, **result.untyped}.items():
         yield genotypes_table(name, markers, top)

@@ -1,4 +1,4 @@
-"""Confidence intervals as JSON and as tables."""
+"""Intervals as JSON and as tables."""
 
 from collections.abc import Sequence
 from dataclasses import astuple
@@ -30,6 +30,9 @@ def intervals_table(result: Intervals) -> Table:
     if result.method == "bootstrap":
         columns.append("bias")
         method, note = "bootstrap", f"Percentiles of {sum(map(bool, result.samples))} fits to simulated cases."
+    elif result.method == "credible":
+        columns[2], columns[5] = "median", "std. deviation"
+        method, note = "credible", "Of the posterior, under the priors of `lr --method integrated`."
     rows = [[i.trace, i.parameter, *map(text, astuple(i)[2 : len(columns)])] for i in result.intervals]
     return Table(f"{100 * result.level:g}% {method} intervals under {result.fit.hypothesis.name}", columns, rows, note)
 

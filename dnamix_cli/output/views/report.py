@@ -7,21 +7,12 @@ from typing import Any
 from ...analysis.evidence.alternatives import UNRELATED, WEIGHTED, Alternative
 from ...analysis.report import Examination
 from ..view import Table, View
-from .alternatives import _integration_payload, _integration_tables, _numbers, _reported, weights_text
+from .alternatives import integrated_payload, weights_text
 from .diagnostics import verdict
 from .fits import decimals, lr_text, lr_view
 from .statement import capped, non_contributors, non_contributors_text, proposition, statement, strength_text, verbal
 
 METHODS = {"maximum": "maximum-likelihood", "integrated": "integrated", "conservative": "conservative"}
-
-
-def integrated_payload(result: Any) -> dict[str, Any]:
-    row = Alternative("", None, result.maximised, result)
-    return {**_numbers(row), **_reported(row), "integration": _integration_payload(result)}
-
-
-def priors_table(case: Any, result: Any) -> Table:
-    return table if isinstance(table := _integration_tables(case, result)[2], Table) else Table("", (), [])
 
 
 def conclusion(found: Examination) -> str:
