@@ -98,6 +98,11 @@ class Case(Frozen):
     def kit_of(self, trace: Trace) -> Kit | None:
         return trace.kit or self.kit
 
+    @property
+    def kit_markers(self) -> set[str]:
+        """Of the kits of all the traces."""
+        return {marker for trace in self.traces.values() if (kit := self.kit_of(trace)) for marker in kit.markers}
+
     def calibration_of(self, trace: Trace) -> Calibration | None:
         return trace.calibration or self.settings.calibration
 

@@ -31,7 +31,7 @@ class Database:
 
     def named_like(self, case: Case) -> "Database":
         """Under the case's names: of markers that one side has cut short, and of sequences, which may be lengths."""
-        names = matching_names(self.genotypes, {*case.frequencies, *(case.kit.markers if case.kit else ())})
+        names = matching_names(self.genotypes, {*case.frequencies, *case.kit_markers})
         warnings = (*self.warnings, *renaming_warnings("The database", names))
         genotypes, codes = renamed(self.genotypes, names), renamed(self.codes, names)
         for marker in (marker for marker in case.markers if marker in genotypes):

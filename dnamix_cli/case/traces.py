@@ -35,6 +35,11 @@ class Trace(Frozen):
     calibration: Calibration | None = None
     """Its own, in place of the case's. `Case.kit_of` and `Case.calibration_of` give those that hold."""
 
+    @property
+    def typed(self) -> set[str]:
+        """The markers that it was typed at, but for those that it excludes."""
+        return {marker for replicate in self.replicates for marker in replicate.peaks if not self.excludes(marker)}
+
     def excludes(self, marker: str, allele: str | None = None) -> bool:
         return any((exclusion.marker, exclusion.allele) == (marker, allele) for exclusion in self.exclusions)
 

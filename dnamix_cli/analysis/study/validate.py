@@ -208,9 +208,9 @@ def _comparison(truth: Truth, assumed: int, found: dict[str, Any]) -> Comparison
 
 def _calibrated_on(mixture: Mixture) -> tuple[list[str], list[str]]:
     """The donors who are in the calibration, and any warning. Names are compared, and 03 is 3."""
-    if (lab := mixture.case.settings.calibration) is None:
+    if not (labs := list(filter(None, map(mixture.case.calibration_of, mixture.case.traces.values())))):
         return [], []
-    if not (names := {name.lstrip("0") for name in getattr(lab, "donors", ())}):
+    if not (names := {name.lstrip("0") for lab in labs for name in lab.donors}):
         return [], [UNKNOWN_DONORS]
     return [donor for donor in mixture.donors if donor.lstrip("0") in names], []
 

@@ -11,6 +11,7 @@ from ..hypotheses import Hypothesis
 from ..problems import Problems
 from .any_of import check_parts
 from .data import check_profiles, check_traces, standard_frequencies, standard_kit, standard_profiles, standard_traces
+from .equipment import with_standard_calibrations
 from .hypotheses import check_people, checked_hypothesis
 from .markers import Markers
 from .populations import standard_populations, standard_sample_size
@@ -39,7 +40,9 @@ def checked(case: "Case", problems: Problems) -> "Case":
         sample_size=standard_sample_size(("population",), case.sample_size, case.frequencies, problems),
     )
     case = case.derived(populations=standard_populations(case, problems))
-    case = case.derived(settings=standard_settings(case.settings, Markers.of(case, case.traces, problems)))
+    calibrated = bool(case.traces) and all(trace.calibration for trace in case.traces.values())
+    case = case.derived(settings=standard_settings(case.settings, Markers.of(case, case.traces, problems), calibrated))
+    case = with_standard_calibrations(case, problems)
     check_people(case, ("typed",), case.typed, problems)
     stated = named(("hypotheses",), case.hypotheses, problems)
     hypotheses = {name: checked_hypothesis(case, name, given, problems) for name, given in stated.items()}

@@ -43,13 +43,13 @@ def standard_frequencies(given: Any, problems: Problems, key: Key = ("frequencie
     return {marker: row for marker, row in rows.items() if row and not is_sex_linked(marker)}
 
 
-def standard_kit(given: Any, problems: Problems) -> Kit | None:
+def standard_kit(given: Any, problems: Problems, key: Key = ("kit",)) -> Kit | None:
     if given is None:
         return None
-    with problems.at("kit"):
+    with problems.at(*key):
         markers = {}
-        for marker, facts in named(("kit",), instance(given, Kit).markers, problems, read_marker).items():
-            sizes = named(("kit", marker), instance(facts, KitMarker).sizes, problems, read_allele)
+        for marker, facts in named(key, instance(given, Kit).markers, problems, read_marker).items():
+            sizes = named((*key, marker), instance(facts, KitMarker).sizes, problems, read_allele)
             markers[marker] = replace(facts, dye=folded(facts.dye), largest=SIZE(facts.largest), sizes=sizes)
         return replace(given, markers=markers)
     return None
@@ -113,10 +113,11 @@ def _exclusions(key: Key, exclusions: Any, markers: Markers) -> tuple[Exclusion,
     return tuple(found.values())
 
 
-def _with_threshold(trace: Trace, markers: Markers) -> Trace:
+def _with_threshold(trace: Trace, kit: Kit | None, markers: Markers) -> Trace:
     problems, key = markers.problems, ("traces", trace.name)
     typed = {marker: None for replicate in trace.replicates for marker in replicate.peaks}
-    threshold = markers.standard((*key, "threshold"), trace.threshold, LEVEL, typed | dict.fromkeys(markers.analysed))
+    every = typed | dict.fromkeys(markers.analysed)
+    threshold = markers.within(kit, typed).standard((*key, "threshold"), trace.threshold, LEVEL, every)
     needed = [marker for marker in markers.analysed if marker in typed and not trace.excludes(marker)]
     if (missing := [m for m in needed if m not in threshold]) and markers.settled and key not in problems.broken:
         problems.fail((*key, "threshold"), f"there is none for {listed(missing)}. Add them, or a 'default'.")
@@ -134,14 +135,15 @@ def standard_traces(case: "Case", problems: Problems) -> dict[str, Trace]:
     for name, trace in given.items():
         with problems.at("traces", name):
             replicates = _replicates(name, instance(trace, Trace).replicates, problems)
-            traces[name] = replace(trace, name=name, replicates=replicates, exclusions=())
+            kit = standard_kit(trace.kit, problems, ("traces", name, "kit"))
+            traces[name] = replace(trace, name=name, replicates=replicates, exclusions=(), kit=kit)
     markers = Markers.of(case, traces, problems)
     for name, trace in traces.items():
         traces[name] = replace(trace, exclusions=_exclusions(("traces", name), given[name].exclusions, markers))
     if problems.sound("frequencies", "kit", "traces"):
         _warn_of_left_out(case, traces, problems)
     markers = Markers.of(case, traces, problems)
-    return {name: _with_threshold(trace, markers) for name, trace in traces.items()}
+    return {name: _with_threshold(trace, case.kit_of(trace), markers) for name, trace in traces.items()}
 
 
 def _typed(traces: Iterable[Trace]) -> set[str]:
@@ -196,7 +198,8 @@ def check_traces(case: "Case", problems: Problems) -> None:
             problems.warn(f"Trace {name} has no peak at or above the threshold.")
         for replicate in trace.replicates:
             label = name if len(trace.replicates) == 1 else f"{name} ({replicate.name})"
-            if missing := [m for m in markers if m not in replicate.peaks and not trace.excludes(m)]:
+            own = [m for m in markers if not trace.kit or m in trace.kit.markers]
+            if missing := [m for m in own if m not in replicate.peaks and not trace.excludes(m)]:
                 problems.warn(f"Trace {label} was not typed at {listed(missing)}.")
             if any(replicate.peaks.values()) and seen.setdefault(replicate.peaks, label) != label:
                 problems.warn(f"Traces {seen[replicate.peaks]} and {label} have the same peaks, which count twice.")

@@ -28,18 +28,24 @@ class Markers:
     problems: Problems
     written: Callable[[str], str] = read_marker
     """The marker that a user's text names."""
+    several_kits: bool = False
+    """A dye then says nothing of the whole case."""
 
     @classmethod
     def of(cls, case: "Case", traces: Mapping[str, Trace], problems: Problems) -> "Markers":
-        analysed, known = (
-            set(),
-            set(case.frequencies).union(case.kit.markers if case.kit else (), *case.profiles.values()),
-        )
+        kits = [case.kit_of(trace) for trace in traces.values()] or [case.kit]
+        analysed = set()
+        known = set(case.frequencies).union(*(kit.markers for kit in (case.kit, *kits) if kit), *case.profiles.values())
         for trace in traces.values():
             typed = {marker for replicate in trace.replicates for marker in replicate.peaks}
             known |= typed
             analysed |= {marker for marker in typed & case.frequencies.keys() if not trace.excludes(marker)}
-        return cls(sorted(analysed, key=marker_order), known, case.kit, problems)
+        several = any(kit != kits[0] for kit in kits)
+        return cls(sorted(analysed, key=marker_order), known, kits[0], problems, several_kits=several)
+
+    def within(self, kit: Kit | None, typed: Collection[str]) -> "Markers":
+        """Those of some traces that have one kit."""
+        return replace(self, kit=kit, analysed=[m for m in self.analysed if m in typed], several_kits=False)
 
     @property
     def settled(self) -> bool:
@@ -50,7 +56,7 @@ class Markers:
         """By marker, where marker beats dye beats default. A marker that none of them reaches is absent."""
         if not isinstance(given, Mapping):
             return dict.fromkeys(markers, given)
-        facts = self.kit.markers if self.kit else {}
+        facts = self.kit.markers if self.kit and not self.several_kits else {}
         dyes = {marker.dye for marker in facts.values()}
         values: dict[str, float] = {}
         by_marker: dict[str, float] = {}
@@ -83,6 +89,8 @@ class Markers:
         return {}
 
     def _unknown(self, text: str, dyes: set[str]) -> str:
+        if self.several_kits and folded(text) in _DYES:
+            return "the traces have different kits, in which a dye has different markers. Give the setting by marker."
         if self.kit is None and folded(text) in _DYES:
             return "a setting by dye needs the kit. Add one, such as `kit: GlobalFiler`."
         cure = suggestion(text[:100], ["default", *sorted(dyes), *sorted(self.known, key=marker_order)])

@@ -14,7 +14,7 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from ...analysis.diagnostics.diagnose import Diagnosis
 from ...analysis.diagnostics.predictions import Prediction
-from ...case import Case
+from ...case import Case, Kit
 from .page import label, styled
 from .strips import SLOTS, THRESHOLD, Strip, by_run, packed, pages, rectangle
 
@@ -38,9 +38,9 @@ def _fill(index: int) -> dict[str, Any]:
     return {"facecolor": colour, "hatch": hatch or None, "edgecolor": "0.25", "linewidth": 0.3}
 
 
-def _strips(case: Case, markers: dict[str, list[Prediction]], thresholds: Mapping[str, float]) -> Iterator[Strip]:
+def _strips(own: Kit | None, markers: dict[str, list[Prediction]], thresholds: Mapping[str, float]) -> Iterator[Strip]:
     """With a kit, each dye has its own strips, and its markers are in order of size."""
-    kit = case.kit.markers if case.kit else {}
+    kit = own.markers if own else {}
     dyes: dict[str, dict[str, list[Prediction]]] = {marker.dye: {} for marker in kit.values()}
     for marker in sorted(markers, key=lambda name: kit[name].largest if name in kit else math.inf):
         dyes.setdefault(kit[marker].dye if marker in kit else "", {})[marker] = [
@@ -96,7 +96,7 @@ def electropherogram_figures(case: Case, diagnosis: Diagnosis) -> list[Figure]:
         ]
         if any(place.excluded for places in markers.values() for place in places):
             legend.insert(1, (Line2D([], [], color="black", linewidth=0.8, linestyle=EXCLUDED), "Excluded peak"))
-        strips = list(_strips(case, markers, case.traces[run[0]].threshold))
+        strips = list(_strips(case.kit_of(trace := case.traces[run[0]]), markers, trace.threshold))
         extent = max(PREFERRED_SLOTS, *(strip.markers[-1][2] for strip in strips))
         for figure, drawn in pages(case, diagnosis, "Peaks and expected shares", run, strips, legend, CAPTION):
             for axes, strip in drawn:

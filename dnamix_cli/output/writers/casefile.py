@@ -63,6 +63,8 @@ def _trace(trace: Trace, analysed: Collection[str]) -> dict[str, Any]:
     entry = {
         "threshold": _by_marker(trace.threshold, typed.union(analysed)),
         "saturation": trace.saturation,
+        "kit": trace.kit and _kit(trace.kit),
+        "calibration": trace.calibration and calibration_document(trace.calibration),
         "exclude": [_given(vars(exclusion) | {"reason": exclusion.reason or None}) for exclusion in trace.exclusions],
     }
     replicates = {replicate.name: _table(replicate.peaks) for replicate in trace.replicates}
@@ -84,7 +86,7 @@ def _model(case: Case, markers: Collection[str]) -> dict[str, Any]:
         "back_stutter": settings.back_stutter,
         "forward_stutter": settings.forward_stutter,
         "degradation": settings.degradation,
-        "drop_in": None if settings.calibration or adaptive else drop_in,
+        "drop_in": None if adaptive or all(map(case.calibration_of, case.traces.values())) else drop_in,
         "theta": _by_marker(settings.theta, markers, 0.0) or 0.0,
         "rare_frequency": settings.rare_frequency,
         "minimum_frequency": settings.minimum_frequency,

@@ -36,7 +36,6 @@ class CaseData:
         self.problems = problems
         self.sources: dict[str, str] = {}
         self._files: dict[Path, LabFile] = {}
-        self._case_kit: Kit | None = None
         self._by_sequence = True
         """Until a table of frequencies shows that the case has only lengths."""
 
@@ -59,10 +58,10 @@ class CaseData:
             self.problems.warn(*file.warnings)
         return self._files[path]
 
-    def _export(self, name: str) -> LabFile:
-        """A trace's file, held against the kit, which is read first."""
+    def _export(self, name: str, kit: Kit | None) -> LabFile:
+        """A trace's file, held against its kit."""
         file = self.file(name)
-        self.problems.warn(*kits.disagreement(self._case_kit, file))
+        self.problems.warn(*kits.disagreement(kit, file))
         return file
 
     def population(self, key: Key, given: FrequencyTable | None) -> Population:
@@ -99,22 +98,21 @@ class CaseData:
         self.sources[os.path.realpath(path)] = hashlib.sha256(data).hexdigest()
         return kits.parse_yaml_file(section, data, path)
 
-    def calibration(self, entry: CaseFile, kit: Kit | None) -> Calibration | None:
-        if entry.model and (given := entry.model.calibration) and self.problems.sound("kit"):
-            with self.problems.at("model", "calibration"):
+    def calibration(self, key: Key, given: str | CalibrationEntry | None, kit: Kit | None) -> Calibration | None:
+        if given and self.problems.sound("kit") and key[:2] not in self.problems.broken:
+            with self.problems.at(*key):
                 read = self._yaml(CalibrationEntry, given) if isinstance(given, str) else given
                 return build_calibration(read, kit)
         return None
 
-    def kit(self, entry: CaseFile) -> Kit | None:
-        given = entry.kit
-        with self.problems.at("kit"):
+    def kit(self, given: str | KitEntry | None, key: Key = ("kit",)) -> Kit | None:
+        with self.problems.at(*key):
             if isinstance(given, str):
                 is_path = re.search(r"[/\\]|\.[A-Za-z]{3,4}$", given)
                 given = KitEntry.model_construct(**{"file" if is_path else "name": given})  # type: ignore[arg-type]
             if given is not None:
-                self._case_kit = self._kit(given)
-        return self._case_kit
+                return self._kit(given)
+        return None
 
     def _kit(self, entry: KitEntry) -> Kit:
         if entry.markers is not None and entry.file is not None:
@@ -185,7 +183,7 @@ class CaseData:
         }
         return sample
 
-    def replicates(self, name: str, entry: TraceEntry) -> dict[str, Sample]:
+    def replicates(self, name: str, entry: TraceEntry, kit: Kit | None) -> dict[str, Sample]:
         key = ("traces", name)
         if sum(form is not None for form in (entry.file, entry.peaks, entry.replicates)) != 1:
             raise BadCell("a trace needs exactly one of 'file', 'peaks' and 'replicates'. Give one.")
@@ -196,12 +194,12 @@ class CaseData:
             found[name] = self._inline_peaks((*key, "peaks"), name, entry.peaks)
         for label, given in (entry.replicates or {}).items():
             if isinstance(given, SampleFile):
-                file = self._export(given.file)
+                file = self._export(given.file, kit)
                 found[label] = measured_in(file, given.sample or (label if len(file.peaks) > 1 else None))
             else:
                 found[label] = self._inline_peaks((*key, "replicates", label), label, given)
         if entry.file is not None:
-            file = self._export(entry.file)
+            file = self._export(entry.file, kit)
             samples = [measured_in(file, sample) for sample in ([None] if entry.sample is None else entry.sample)]
             _check_distinct(samples)
             found = {sample.name: sample for sample in samples}

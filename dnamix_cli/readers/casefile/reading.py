@@ -118,28 +118,40 @@ def _assemble(entry: CaseFile, name: str, data: CaseData) -> Case:
     problems = data.problems
     own = own_population(entry, data)
     table = own.frequencies
-    kit = data.kit(entry)
+    kit = data.kit(entry.kit)
     named = set(entry.typed)
     for hypothesis in entry.hypotheses.values():
         named.update(hypothesis.named_people())
     people = data.profiles(entry, named)
-    samples = {}
+    samples, kits = {}, {}
     for trace, given in entry.traces.items():
-        with problems.at("traces", trace):
-            samples[trace] = data.replicates(trace, given)
+        kits[trace] = data.kit(given.kit, ("traces", trace, "kit"))
+        if kits[trace] or not given.kit:
+            with problems.at("traces", trace):
+                samples[trace] = data.replicates(trace, given, kits[trace] or kit)
     runs = [sample for found in samples.values() for sample in found.values()]
-    names = ShortNames(table, kit, [*runs, *(people[person][0] for person in named & people.keys())])
+    names = ShortNames(table, [kit, *kits.values()], [*runs, *(people[p][0] for p in named & people.keys())])
     table, kit = names.table("The frequencies", table), names.kit(kit)
-    samples = {t: {run: names.trace(f"Trace {t}", s) for run, s in found.items()} for t, found in samples.items()}
+    kits = {trace: names.kit(kits[trace]) for trace in samples}
+    samples = {
+        t: {run: names.trace(f"Trace {t}", s, kits[t] or kit) for run, s in found.items()}
+        for t, found in samples.items()
+    }
     people = {p: names.person(f"Profile {p}", *found, quiet=p not in named) for p, found in people.items()}
     problems.warn(*names.warnings)
     frequencies = {marker: row for marker, row in table.items() if not is_sex_linked(marker)}
     known = {marker for trace in samples.values() for sample in trace.values() for marker in sample.peaks or {}}
-    known.update(table, kit.markers if kit else ())
-    markers = Markers(_analysed(entry, samples, frequencies, names), known, kit, problems, names.written)
-    traces = {trace: build_trace(trace, entry.traces[trace], found, markers) for trace, found in samples.items()}
-    settings = replace(build_settings(entry.model, markers), calibration=data.calibration(entry, kit))
-    if settings.calibration:
+    known.update(table, *(one.markers for one in (kit, *kits.values()) if one))
+    used = [one or kit for one in kits.values()] or [kit]
+    analysed, several = _analysed(entry, samples, frequencies, names), any(one != used[0] for one in used)
+    markers, traces = Markers(analysed, known, used[0], problems, names.written, several), {}
+    for trace, found in samples.items():
+        given, own_kit = entry.traces[trace], kits[trace]
+        lab = data.calibration(("traces", trace, "calibration"), given.calibration, own_kit or kit)
+        traces[trace] = replace(build_trace(trace, given, found, own_kit or kit, markers), kit=own_kit, calibration=lab)
+    lab = data.calibration(("model", "calibration"), entry.model.calibration if entry.model else None, kit or used[0])
+    settings = replace(build_settings(entry.model, markers), calibration=lab)
+    if lab or (traces and all(trace.calibration for trace in traces.values())):
         if entry.model and entry.model.drop_in:
             problems.warn("model.drop_in has no effect: the calibration has its own.")
         settings = replace(settings, drop_in_probability={}, drop_in_rate={})

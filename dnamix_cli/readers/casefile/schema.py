@@ -182,16 +182,6 @@ class ExclusionEntry(Section):
     reason: Name = _about("It is listed in the results.", "no reason given")
 
 
-class TraceEntry(Section):
-    file: FilePath | None = _about("An export with peak heights.")
-    sample: Names | None = _about("A list is replicates. Optional where the file has one sample.")
-    peaks: Peaks | None = _about("Heights by marker and allele, in place of a file. {} is a marker that dropped out.")
-    replicates: dict[str, Sampled] | None = _about("By name: each one's peaks, or its file and sample.")
-    threshold: Levels = _about("One number, or a map in which marker beats dye beats default.", ...)
-    saturation: Level | None = _about("A peak at or above this height counts only as being so high.")
-    exclude: list[ExclusionEntry] = _about("Peaks or markers to leave out.", [])
-
-
 class DropInEntry(Section):
     probability: Fractions | None = _about("Of a drop-in at a marker. One number, or a map like threshold.")
     rate: Rates | None = _about("Of the exponential height above the threshold. One number, or a map.")
@@ -245,6 +235,28 @@ class CalibrationEntry(Section):
     adaptive: AdaptiveCalibrationEntry | None = _about("Format 2: the figures of the adaptive model.")
 
 
+GivenCalibration = Annotated[
+    Annotated[FilePath, Tag("<path>")] | Annotated[CalibrationEntry, Tag("<inline>")],
+    _by(lambda value: "inline" if isinstance(value, dict) else "path"),
+]
+GivenKit = Annotated[
+    Annotated[Name, Tag("<path>")] | Annotated[KitEntry, Tag("<file>")],
+    _by(lambda value: "file" if isinstance(value, dict) else "path"),
+]
+
+
+class TraceEntry(Section):
+    file: FilePath | None = _about("An export with peak heights.")
+    sample: Names | None = _about("A list is replicates. Optional where the file has one sample.")
+    peaks: Peaks | None = _about("Heights by marker and allele, in place of a file. {} is a marker that dropped out.")
+    replicates: dict[str, Sampled] | None = _about("By name: each one's peaks, or its file and sample.")
+    threshold: Levels = _about("One number, or a map in which marker beats dye beats default.", ...)
+    saturation: Level | None = _about("A peak at or above this height counts only as being so high.")
+    exclude: list[ExclusionEntry] = _about("Peaks or markers to leave out.", [])
+    kit: GivenKit | None = _about("This trace's own, in place of the case's.")
+    calibration: GivenCalibration | None = _about("This trace's own, in place of the model's.")
+
+
 class ModelEntry(Section):
     preset: Name | None = _about("paper, casework or adaptive. The other keys override it.")
     peak_model: Annotated[Literal["gamma", "adaptive"], _choice(*PEAK_MODELS)] | None = _about(
@@ -266,13 +278,7 @@ class ModelEntry(Section):
     shared: Annotated[
         list[Annotated[str, _choice(*SHAREABLE)]], BeforeValidator(_listed), _one_or_many({"enum": list(SHAREABLE)})
     ] = _about("The parameters that all traces have in common.", [])
-    calibration: (
-        Annotated[
-            Annotated[FilePath, Tag("<path>")] | Annotated[CalibrationEntry, Tag("<inline>")],
-            _by(lambda value: "inline" if isinstance(value, dict) else "path"),
-        ]
-        | None
-    ) = _about("The file that `dnamix calibrate` wrote, or its contents.")
+    calibration: GivenCalibration | None = _about("The file that `dnamix calibrate` wrote, or its contents.")
 
 
 class RelationEntry(Section):
@@ -347,13 +353,7 @@ class CaseFile(Section):
     frequencies: FrequencyTable | None = _about("A path, a file and a population, or frequencies by marker and allele.")
     population: OwnPopulationEntry | None = _about("Facts about `frequencies` that its file does not give.")
     populations: dict[str, PopulationEntry] = _about("Further tables, by the name that a hypothesis gives.", {})
-    kit: (
-        Annotated[
-            Annotated[Name, Tag("<path>")] | Annotated[KitEntry, Tag("<file>")],
-            _by(lambda value: "file" if isinstance(value, dict) else "path"),
-        ]
-        | None
-    ) = _about("A kit's name, or a file and a name. Needed for degradation and for settings by dye.")
+    kit: GivenKit | None = _about("A kit's name, or a file and a name. Needed for degradation and for settings by dye.")
     profiles: Annotated[
         Annotated[FilePath, Tag("<path>")] | Annotated[dict[str, ProfileEntry], Tag("<map>")],
         _by(lambda value: "path" if isinstance(value, str) else "map"),

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping
 from typing import Any
 
+from ...case.kit import Kit
 from ...case.rules.markers import Markers
 from ...case.settings import DROP_IN_RATE, Settings
 from ...case.spelling import folded, plain_number
@@ -33,9 +34,12 @@ def read_thresholds(given: Iterable[str]) -> dict[str, float]:
     return levels
 
 
-def build_trace(name: str, entry: TraceEntry, samples: Mapping[str, Sample], markers: Markers) -> Trace:
+def build_trace(
+    name: str, entry: TraceEntry, samples: Mapping[str, Sample], kit: Kit | None, markers: Markers
+) -> Trace:
     typed = {marker: None for sample in samples.values() for marker in sample.peaks or {}}
-    threshold = markers.resolve(("traces", name, "threshold"), entry.threshold, typed | dict.fromkeys(markers.analysed))
+    every = typed | dict.fromkeys(markers.analysed)
+    threshold = markers.within(kit, typed).resolve(("traces", name, "threshold"), entry.threshold, every)
     exclusions = (
         Exclusion(markers.written(e.marker) if folded(e.marker) else e.marker, e.allele, e.reason)
         for e in entry.exclude

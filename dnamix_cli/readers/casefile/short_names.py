@@ -17,9 +17,8 @@ def _markers_of(sample: Sample) -> set[str]:
 class ShortNames:
     """A short name stands for a marker where the table, the kit and the samples name only one that it could be."""
 
-    def __init__(self, table: Collection[str], kit: Kit | None, samples: Iterable[Sample]) -> None:
-        self._kit = set(kit.markers if kit else ())
-        self._all = self._kit.union(table, *map(_markers_of, samples))
+    def __init__(self, table: Collection[str], kits: Iterable[Kit | None], samples: Iterable[Sample]) -> None:
+        self._all = set(table).union(*(kit.markers for kit in kits if kit), *map(_markers_of, samples))
         self._in_traces: dict[str, set[str]] = {}
         self.warnings: list[str] = []
 
@@ -40,9 +39,9 @@ class ShortNames:
     def kit(self, kit: Kit | None) -> Kit | None:
         return kit and replace(kit, markers=self.table(f"Kit {kit.name}", kit.markers))
 
-    def trace(self, subject: str, sample: Sample) -> Sample:
+    def trace(self, subject: str, sample: Sample, kit: Kit | None) -> Sample:
         """A trace has its kit's markers, however many others the table has."""
-        names = self._names(subject, _markers_of(sample), self._kit)
+        names = self._names(subject, _markers_of(sample), kit.markers if kit else ())
         for short, full in names.items():
             self._in_traces.setdefault(short, set()).add(full)
         return sample.with_markers(names)

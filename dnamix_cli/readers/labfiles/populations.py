@@ -66,7 +66,7 @@ def read_populations(case: Case, paths: Sequence[str], names: Sequence[str]) -> 
             raise InputError(f"--population: there is no population {shown(name)}. {suggestion(name[:200], known)}")
     chosen = [table for table in tables if not names or folded(table["name"]) in map(folded, names)]
     for table in chosen:
-        spelt = matching_names(table["frequencies"], {*case.frequencies, *(case.kit.markers if case.kit else ())})
+        spelt = matching_names(table["frequencies"], {*case.frequencies, *case.kit_markers})
         table |= {key: renamed(table[key], spelt) for key in ("frequencies", "sample_size")}
         table["warnings"] += renaming_warnings(f"Population {table['name']}", spelt)
         try:

@@ -12,7 +12,7 @@ from ...errors import BadCell, listed
 from ..casefile.data import CaseData
 from ..casefile.kits import disagreement
 from ..casefile.problems import Problems
-from ..casefile.schema import CaseFile, KitEntry
+from ..casefile.schema import KitEntry
 from ..casefile.settings import Markers
 from ..casefile.short_names import ShortNames
 from ..casefile.template import chosen_samples, lab_files
@@ -74,14 +74,14 @@ class SingleSources:
         problems = Problems("")
         data, files, references = CaseData(Path(), problems), lab_files(exports), read_lab_file(profiles)
         entry = KitEntry.model_construct(file=kit, name=kit_name) if kit_name else kit
-        found = data.kit(CaseFile.model_construct(kit=entry))
+        found = data.kit(entry)
         if found is None:
             raise InputError(f"--{problems.refusal()}")
         self.kit: Kit = found
         self.warnings = [warning for file in (*files, references) for warning in file.warnings]
         self.warnings += [warning for file in files for warning in disagreement(found, file)]
         self.sources = {str(file.path.resolve()): file.sha256 for file in (*files, references)} | data.sources
-        self._names = ShortNames((), found, references.samples.values())
+        self._names = ShortNames((), [found], references.samples.values())
         self.samples = self._samples(files, references, _donor_pattern(donor) if donor else None)
         self.warnings += dict.fromkeys(self._names.warnings)
         typed = {marker for sample in self.samples for marker in sample.peaks.keys() & sample.profile.keys()}
@@ -99,7 +99,7 @@ class SingleSources:
             raise InputError(f"--threshold gives none for {listed(missing)}. Add them, or a default such as 50.")
         self.threshold = {marker: self.threshold[marker] for marker in markers}
         read = [
-            self._names.trace("", sample)
+            self._names.trace("", sample, self.kit)
             for file in files
             for sample in file.samples.values()
             if sample.kind == "sample"
@@ -126,7 +126,7 @@ class SingleSources:
                 _, profile = self._names.person("The profiles", given, profile_of(given), quiet=False)
             except BadCell as error:
                 raise InputError(f"{references.path}: {error}") from None
-            peaks = self._names.trace("The samples", file.samples[name]).peaks or {}
+            peaks = self._names.trace("The samples", file.samples[name], self.kit).peaks or {}
             samples.append(_with_one_name_each(SingleSource(name, peaks, profile, donor)))
         if not samples:
             raise InputError(
