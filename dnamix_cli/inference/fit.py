@@ -1,7 +1,7 @@
 """Maximum likelihood under a hypothesis."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
@@ -23,7 +23,7 @@ from .maximum.errors import NAMES, reported, standard_errors
 from .maximum.explore import maximise
 from .maximum.polish import Maximum
 from .maximum.starts import exchange_order
-from .needs import refuse_hopeless
+from .needs import LIGHT_BYTES, is_light, refuse_hopeless
 from .problem import Problem, full_pass
 from .weights import weighed
 
@@ -358,6 +358,19 @@ def _fit(case: Case, problems: Sequence[Problem], presence_only: bool, start: Va
     return replace(result, own_warnings=tuple(_warnings(case, result)))
 
 
+def _alone(case: Case, presence_only: bool, max_memory: int, hypothesis: Hypothesis) -> Fit:
+    runner = Runner(max_memory=max_memory)
+    return _fit(case, _problems(case, hypothesis, runner), presence_only, None, runner)
+
+
+def _work(case: Case, hypothesis: Hypothesis, presence_only: bool, runner: Runner, company: bool) -> Callable[[], Fit]:
+    """A large fit shares its passes between the workers. A light one in company gets a worker to itself."""
+    if company and runner.jobs > 1 and runner.room > runner.jobs * LIGHT_BYTES and is_light(case, hypothesis):
+        work, what = partial(_alone, case, presence_only, runner.max_memory), f"{hypothesis.name}: fit"
+        return lambda: replace(runner.map(work, [hypothesis], what=what)[0], case=case)
+    return partial(_fit, case, _problems(case, hypothesis, runner), presence_only, None, runner)
+
+
 def fit_all(
     case: Case, hypotheses: Sequence[Hypothesis | str], *, presence_only: bool = False, runner: Runner | None = None
 ) -> list[Fit]:
@@ -365,7 +378,7 @@ def fit_all(
     runner = runner or Runner()
     case, chosen = case.admit(*hypotheses, composite=True)
     cases = {part: case.under(part) for whole in chosen for part in case.parts(whole)}
-    work = [partial(_fit, own, _problems(own, h, runner), presence_only, None, runner) for h, own in cases.items()]
+    work = [_work(own, h, presence_only, runner, company=len(cases) > 1) for h, own in cases.items()]
     fits = dict(zip(cases, runner.together(work), strict=True))
 
     def whole(hypothesis: Hypothesis) -> Fit:

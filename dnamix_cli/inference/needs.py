@@ -1,5 +1,6 @@
 """The time and memory that a network needs, known before it is run."""
 
+import math
 from dataclasses import dataclass
 
 from ..case import Case, Hypothesis, TooLargeError
@@ -17,6 +18,9 @@ TABLE_BYTES = 60_000_000
 
 MOVE_BYTES = 250
 """For each move of a family: its ends, its windows, and the tables that are made from them."""
+
+LIGHT_TRANSITIONS, LIGHT_RUNS, LIGHT_BYTES = 4000, 4, 500_000_000
+"""A fit with no more transitions a step, and no more replicates in all, stays well within this memory."""
 
 # Nominal seconds for each step, window and transition of a forward pass.
 STEP_SECONDS, WINDOW_SECONDS, TRANSITION_SECONDS = 50e-6, 22e-9, 1.1e-9
@@ -56,6 +60,20 @@ def needs(network: Network) -> Needs:
     )
 
 
+def _held(case: Case) -> int:
+    """How many neighbours' counts a factor reads."""
+    settings = case.settings
+    return 0 if settings.peak_model == "adaptive" else settings.back_stutter + settings.forward_stutter
+
+
+def is_light(case: Case, hypothesis: Hypothesis) -> bool:
+    """Known without making the network."""
+    untyped = sum(not case.profiles[name].keys() >= set(case.markers) for name in hypothesis.known)
+    runs, people = sum(len(trace.replicates) for trace in case.traces.values()), hypothesis.unknowns + untyped
+    plain = not (hypothesis.pedigree or hypothesis.related) and runs <= LIGHT_RUNS
+    return plain and people * math.log((6, 10, 15)[_held(case)]) <= math.log(LIGHT_TRANSITIONS)
+
+
 def refuse_hopeless(case: Case, hypothesis: Hypothesis, runner: Runner) -> None:
     """For sizes at which even counting the tables would take long, or overflow."""
     if hypothesis.unknowns > 10 * MOST_UNKNOWNS:
@@ -63,12 +81,9 @@ def refuse_hopeless(case: Case, hypothesis: Hypothesis, runner: Runner) -> None:
     for trace in case.traces:
         absent = sum(share == 0 for share in fixed_values(case, hypothesis, trace).phi.values())
         if (unknowns := hypothesis.unknowns - absent) > MOST_UNKNOWNS:
-            states = 10.0 if case.settings.forward_stutter else 6.0 if case.settings.back_stutter else 3.0
-            runner.require(8 * states**unknowns, _describe(hypothesis))
-    settings = case.settings
-    held = 0 if settings.peak_model == "adaptive" else settings.back_stutter + settings.forward_stutter
+            runner.require(8 * (3.0, 6.0, 10.0)[_held(case)] ** unknowns, _describe(hypothesis))
     try:
-        moves = family_moves(case, hypothesis, held)
+        moves = family_moves(case, hypothesis, _held(case))
     except TooLargeError as error:
         raise TooLargeError(f"{_describe(hypothesis)} is too large: {error}") from None
     if moves:
