@@ -1,6 +1,6 @@
 """Does the default fit find the highest maximum?
 
-    python -m validation.global_maximum DATA [--cases 200] [--starts 50] [--first 0]
+    python -m validation.global_maximum DATA [--cases 200] [--starts 50] [--first 0] [--preset adaptive]
 
 Half of the cases are PROVEDIt mixtures and half are simulated, of two to four people, with known people and relatives.
 Each default fit is compared with the best of many climbs from random starts, and with the fit for one unknown fewer.
@@ -81,7 +81,7 @@ def _simulated(study: Study, people: int, random: np.random.Generator) -> Case:
     return parse_case(document)
 
 
-def make_case(data: Path, number: int) -> tuple[Case, str]:
+def make_case(data: Path, number: int, preset: str = "casework") -> tuple[Case, str]:
     random, study = np.random.default_rng(number), Study(data)
     people = (2, 3, 3, 4, 2)[number % 5]
     if number % 2:
@@ -96,7 +96,10 @@ def make_case(data: Path, number: int) -> tuple[Case, str]:
     # One case in five has a person more than the trace needs.
     hypothesis = _hypothesis(people + (number % 5 == 4), donors, random)
     profiles = {**{name: case.profiles[name] for name in donors}, STRANGER: _genotypes(case.frequencies, random)}
-    return replace(case, profiles=profiles, hypotheses={"H": hypothesis}), label
+    settings = case.settings
+    if preset == "adaptive":
+        settings = replace(settings, peak_model="adaptive", drop_in_probability={}, drop_in_rate={})
+    return replace(case, profiles=profiles, hypotheses={"H": hypothesis}, settings=settings), label
 
 
 def best_of_random_starts(case: Case, starts: int, random: np.random.Generator) -> float:
@@ -137,6 +140,7 @@ def main() -> int:
     parser.add_argument("--cases", type=int, default=200)
     parser.add_argument("--first", type=int, default=0, help="the first case's number, which is its seed")
     parser.add_argument("--starts", type=int, default=50)
+    parser.add_argument("--preset", choices=("casework", "adaptive"), default="casework")
     parser.add_argument("--jobs", type=int)
     parser.add_argument("--reuse", type=Path, help="an earlier run's standard error, for its random starts' maxima")
     options = parser.parse_args()
@@ -144,7 +148,7 @@ def main() -> int:
     work = partial(compare, options.starts, {row["number"]: row["random"] for row in earlier})
     numbers = range(options.first, options.first + options.cases)
     with Runner(jobs=options.jobs) as runner:
-        rows = runner.map(work, [(number, *make_case(options.data, number)) for number in numbers])
+        rows = runner.map(work, [(number, *make_case(options.data, number, options.preset)) for number in numbers])
     missed = [row for row in rows if row["default"] < row["random"] - TOLERANCE]
     worse = [row for row in rows if row["fewer"] is not None and row["default"] < row["fewer"] - 1e-4]
     print(f"{len(rows)} cases, {sum(row['related'] for row in rows)} with a relative")

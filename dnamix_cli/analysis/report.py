@@ -1,15 +1,16 @@
 """All that a report says of a case, from one fit of each hypothesis."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any
+from functools import partial
+from typing import Any, TypeVar
 
 from ..case import Case, Frequencies, Hypothesis, Population
 from ..case.alleles import allele_order
 from ..case.laboratory import Laboratory
-from ..errors import InputError, NoResultError, TooLargeError, suggestion
+from ..errors import InputError, NoResultError, suggestion
 from ..execution.runner import Runner
-from ..inference.fit import Fit, fit_all
+from ..inference.fit import fit_all
 from ..inference.integral.priors import Priors
 from ..model.genetics.positions import allele_frequencies, seen_alleles
 from .cautions import Caution, cautions_of
@@ -18,6 +19,8 @@ from .diagnostics.diagnose import Diagnosis, diagnose
 from .evidence.alternatives import Alternative, Alternatives, Question
 from .evidence.integrated import IntegratedRatio, Integration, integrated_from, integrated_ratio, side
 from .evidence.lr import LikelihoodRatio, chosen_pair, likelihood_ratio, ratio, require_converged
+
+T = TypeVar("T")
 
 
 @dataclass(frozen=True)
@@ -166,21 +169,37 @@ def _with_alternatives(
     return replace(found, warnings=(*found.warnings, *warnings), cautions=(*found.cautions, *cautions))
 
 
-def _with_checks(found: Examination, fits: Sequence[Fit], runner: Runner) -> Examination:
-    """A deconvolution or a check that does not fit in memory is left out, with a warning."""
-    deconvolutions, diagnoses, warnings = {}, {}, list(found.warnings)
-    for fit in (fit for fit in fits if not fit.impossible_markers):
-        name = fit.hypothesis.name
-        try:
-            if fit.hypothesis.unknowns:
-                deconvolutions[name] = deconvolve(fit.case, fit, top=1, runner=runner)
-                warnings += deconvolutions[name].warnings
-        except TooLargeError as error:
-            warnings.append(f"There is no deconvolution under {name}: {error}")
-        try:
-            diagnoses[name] = diagnose(fit.case, fit, runner=runner)
-        except TooLargeError as error:
-            warnings.append(f"The model was not checked under {name}: {error}")
+def _attempt(work: Callable[[], T]) -> T | NoResultError:
+    try:
+        return work()
+    except NoResultError as error:
+        return error
+
+
+def _with_analyses(found: Examination, settings: Integration, runner: Runner) -> Examination:
+    """The integral, deconvolutions and checks, side by side. One that cannot be had is left out, with a warning."""
+    fits = [fit for fit in (found.ratio.hd.likeliest, found.ratio.hp.likeliest) if not fit.impossible_markers]
+    work: dict[str, Callable[[], Any]] = {"": partial(integrated_from, found.ratio, settings, runner)}
+    for fit in fits:
+        work[f"check of the model under {fit.hypothesis.name}"] = partial(diagnose, fit.case, fit, runner=runner)
+        if fit.hypothesis.unknowns:
+            task = partial(deconvolve, fit.case, fit, top=1, runner=runner)
+            work[f"deconvolution under {fit.hypothesis.name}"] = task
+    done = dict(zip(work, runner.together([partial(_attempt, task) for task in work.values()]), strict=True))
+    if isinstance(integrated := done.pop(""), NoResultError):
+        warnings = [*found.warnings, f"There is no integrated LR: {integrated}"]
+        found = replace(found, no_integral=str(integrated))
+    else:
+        found, warnings = replace(found, integrated=integrated), list(integrated.warnings)
+    deconvolutions, diagnoses = {}, {}
+    for what, result in reversed(done.items()):
+        if isinstance(result, Deconvolution):
+            deconvolutions[result.fit.hypothesis.name] = result
+            warnings += result.warnings
+        elif isinstance(result, Diagnosis):
+            diagnoses[result.fit.hypothesis.name] = result
+        else:
+            warnings.append(f"There is no {what}: {result}")
     return replace(found, deconvolutions=deconvolutions, diagnoses=diagnoses, warnings=tuple(warnings))
 
 
@@ -211,13 +230,7 @@ def examine(
     question, said = _question(stated, (hp, hd), laboratory.relatives, relatives, **asked)
     maximised = likelihood_ratio(case, hp, hd, runner=runner)
     found = Examination(case, laboratory, maximised, None, warnings=maximised.warnings, cautions=maximised.cautions)
-    try:
-        integrated = integrated_from(maximised, settings, runner)
-        found = replace(found, integrated=integrated, warnings=integrated.warnings)
-    except NoResultError as error:
-        found = replace(
-            found, no_integral=str(error), warnings=(*found.warnings, f"There is no integrated LR: {error}")
-        )
+    found = _with_analyses(found, settings, runner)
     if found.method != laboratory.reports:
         message = (
             f"The laboratory reports the {laboratory.reports} LR, which could not be computed. The maximum-likelihood "
@@ -225,5 +238,4 @@ def examine(
         )
         found = replace(found, cautions=(*found.cautions, Caution("other-method", message)))
     found = _with_alternatives(stated, replace(found, warnings=(*found.warnings, *said)), further, question, runner)
-    found = _with_checks(found, [maximised.hp.likeliest, maximised.hd.likeliest], runner)
     return replace(found, warnings=tuple(dict.fromkeys(found.warnings)), cautions=tuple(dict.fromkeys(found.cautions)))

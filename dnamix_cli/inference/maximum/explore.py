@@ -26,8 +26,12 @@ SETTLED = 0.15
 """A climb that gains less than this in a round is near enough to its maximum."""
 MERGED = 1.2
 """Climbs within this many rough standard errors of each other are on the same hill."""
-JOINED = 0.5
-"""A climb that comes this near a higher point that another has reached need go no further."""
+JOINED, NEAR = 0.5, 6.0
+"""A climb that comes this near a higher point that another has reached, in place and in height, need go no further."""
+SLOWED = 0.01
+"""A long climb pauses once three steps gain only this part of the whole. It goes on if it is still distinct."""
+VANISHED = 1e-3
+"""An unknown whom a climb leaves with less of every trace is absent."""
 OUTCLASSED = 5.0
 """With one unknown fewer, a first round that ends this far below is no rival."""
 RIVAL = 0.25
@@ -61,6 +65,10 @@ class Climber:
 
 def exploring_width(seconds: float) -> int:
     return int(np.clip(900 * seconds**0.5, 200, 3000))
+
+
+def _people(problem: Problem) -> int:
+    return int(problem.compiled.network.present.any(axis=0).sum())
 
 
 def _scaled(problem: Problem, values: Values) -> np.ndarray:
@@ -100,26 +108,33 @@ def advance(keep: Keep, ahead: Sequence[Climber], climber: Climber) -> Climber:
 
     One that is impossible, or that joins one of those `ahead`, comes back with the log-likelihood -inf.
     """
-    problem, joined = climber.problem, False
+    problem, joined, left, heights = climber.problem, False, 0.0, list[float]()
     compiled = problem.compiled
     coordinates, exact = compiled.coordinates, compiled.is_small
     values = coordinates.values(climber.point)
     units = natural_units(compiled.network, coordinates, values) if climber.units is None else climber.units
 
-    def has_joined(point: np.ndarray, value: float) -> bool:
-        nonlocal joined
-        if above := [other for other in ahead if other.log_likelihood - 2 < value < other.log_likelihood]:
+    def is_enough(point: np.ndarray, value: float) -> bool:
+        nonlocal joined, left
+        if above := [other for other in ahead if other.log_likelihood - NEAR < value < other.log_likelihood]:
             joined = _distances(problem, canonical(problem, coordinates.values(point)), above).min() < JOINED
-        return joined
+        heights.append(value)
+        if (
+            len(heights) > 3
+            and (lately := value - heights[-4]) < SLOWED * (value - heights[0])
+            and value > heights[0] + 5
+        ):
+            left = max(10 * lately, SETTLED)
+        return joined or left > 0
 
     tree = compiled.whole if exact else thinned_roughly(problem, values, keep, exploring_width(compiled.needs.seconds))
     if tree is not None:
         tolerance, steps = (0.01, 200) if exact else (0.03, 40)
-        summit = climb(Objective(tree, coordinates), climber.point, units, tolerance, steps, has_joined)
+        summit = climb(Objective(tree, coordinates), climber.point, units, tolerance, steps, is_enough)
     if tree is None or joined:
         return replace(climber, log_likelihood=-math.inf, gain=0.0)
     values = canonical(problem, coordinates.values(summit.point))
-    return Climber(problem, summit.point, values, summit.units, summit.value, 0.0 if exact else summit.gain)
+    return Climber(problem, summit.point, values, summit.units, summit.value, left if exact else summit.gain)
 
 
 def _round(problem: Problem, moving: Sequence[Climber], others: Sequence[Climber], runner: Runner) -> list[Climber]:
@@ -130,7 +145,7 @@ def _round(problem: Problem, moving: Sequence[Climber], others: Sequence[Climber
         for climber in moving:
             reached.append(advance(keep, reached, climber))
     else:
-        what = f"{problem.hypothesis.name}: {int(compiled.network.present.any(axis=0).sum())} people"
+        what = f"{problem.hypothesis.name}: {_people(problem)} people"
         moved = runner.map(partial(advance, keep, others), moving, what=what, memory=compiled.needs.memory[keep])
         reached += [replace(climber, problem=problem) for climber in moved]  # a worker's copy is not compiled
     return _distinct(problem, _ranked(reached), 0.3 if compiled.is_small else MERGED)
@@ -262,8 +277,18 @@ def _thinner_traces(maximum: Maximum, runner: Runner) -> Maximum:
     return maximum
 
 
+def _is_nested(climber: Climber, found: Sequence[Climber]) -> bool:
+    """Whether it has only come to the maximum of a problem with fewer unknowns, which is far cheaper to polish."""
+    network = climber.problem.compiled.network
+    people = np.count_nonzero(climber.values[:, network.shares].max(axis=0) > VANISHED)
+    fewer = [other for other in found if people <= _people(other.problem) < _people(climber.problem)]
+    rivals = [other for other in fewer if other.log_likelihood > climber.assured - RIVAL]
+    return bool((_distances(climber.problem, climber.values, rivals) < MERGED).any())
+
+
 def best_of(found: list[Climber], runner: Runner) -> Maximum:
     """The highest exact maximum among those that may be the highest. Of equals, the one with the fewest people."""
+    found = [climber for climber in found if not _is_nested(climber, found)]
     best = _finish(found[0].problem, found[0].values, runner)
     tried = [found[0]]
     for climber in found[1:]:
