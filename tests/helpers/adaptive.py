@@ -145,7 +145,7 @@ class Table(enumeration.Table):
             total -= sum((math.log(x / middle) / spread) ** 2 for x, middle, spread in priors if x) / 2 / markers
             runs = [self.as_parents(run, peaks) for run, peaks in self.peaks.items() if run[0] == name]
             heights = [np.array([z for z, _ in run.values()]) for run in runs]
-            information = sum(z.sum() ** 2 / (scale * z.sum() + 0.07**2 * z @ z) for z in heights if z.sum())
+            information = sum(z.sum() ** 2 / (own.allele_variance * z.sum() + z @ z / rho) for z in heights if z.sum())
             tau = own.effect_spread
             total -= ((math.log(own.effect[self.marker]) / tau) ** 2 + math.log(1 + tau**2 * information)) / 2
         return total

@@ -178,3 +178,11 @@ def test_the_adaptive_parameters_are_refused_under_another_model():
 def test_drop_in_is_said_to_have_no_effect():
     case = api.parse_case(document(2, drop_in={"probability": 0.05}), folder=SAMPLES)
     assert "model.drop_in has no effect: the adaptive model has its own." in case.warnings
+
+
+def test_a_faint_traces_variance_is_not_lost_to_the_markers_effects():
+    """With few peaks a marker, its effect and the unknowns' genotypes could match every height."""
+    truth = all_fixed(21, {"unknowns": 3}, {"U1": 0.4, "U2": 0.3, "U3": 0.3}, mu=170)
+    cases = [drawn.case for drawn in api.simulate(truth, "H", 3, seed=1).cases]
+    found = [api.fit(case, api.Hypothesis("free", unknowns=3)).parameters["stain"] for case in cases]
+    assert min(one.extras["allele_variance"] for one in found) > FIXED["allele_variance"] / 4

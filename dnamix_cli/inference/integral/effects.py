@@ -13,6 +13,7 @@ import math
 import numpy as np
 
 from ...model.heights.adaptive import Adaptive
+from ...model.heights.penalty import Penalty
 from ...model.parameters import ALLELE_VARIANCE, BETA, EFFECT_SPREAD, ETA, RHO, Values
 from ..problem import Problem
 
@@ -21,29 +22,26 @@ PREFIX = "effect."
 
 class Effects:
     def __init__(self, problem: Problem) -> None:
-        places, facts = [], []
-        for coordinate in (c for c in problem.compiled.coordinates.list if c.name.startswith(PREFIX)):
-            (trace,), marker = coordinate.traces, coordinate.name.removeprefix(PREFIX)
-            model = problem.compiled.network.models[trace]
-            assert isinstance(model, Adaptive)
-            runs, index = model.trace.observed(marker).values(), model.penalty.markers[marker]
-            heights = np.array([z for run in runs for z, _ in model.parents(marker, run).values()])
-            total = heights.sum() or 1.0
-            places.append((trace, model.effect_column(marker)))
-            copy = math.log(model.penalty.totals[index] / 2 or 1)
-            facts.append((len(heights) > 0, 1 / total, heights @ heights / total**2, copy, model.penalty.sizes[index]))
-        self.size = len(places)
-        self._traces, self._columns = np.array(places, np.intp).reshape(-1, 2).T
-        self._seen, self._linear, self._squared, self._log_copy, self._sizes = np.reshape(facts, (-1, 5)).T
+        self._traces: list[tuple[int, Penalty, list[int]]] = []
+        """Each with the markers whose effects are estimated."""
+        for trace, model in enumerate(problem.compiled.network.models):
+            names = [c.name for c in problem.compiled.coordinates.list if c.traces == (trace,)]
+            if isinstance(model, Adaptive):
+                free = [index for marker, index in model.penalty.markers.items() if PREFIX + marker in names]
+                self._traces.append((trace, model.penalty, free))
+        places = [(trace, column) for trace, penalty, free in self._traces for column in penalty.effects[free]]
+        self.size, (self._rows, self._columns) = len(places), np.array(places, np.intp).reshape(-1, 2).T
 
-    def _expected(self, values: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """[point, effect]: the mean, the standard deviation, and tau."""
-        columns = RHO, ETA, BETA, ALLELE_VARIANCE, EFFECT_SPREAD
-        rho, eta, beta, linear, tau = (values[:, self._traces, column] for column in columns)
-        information = self._seen / (linear * self._linear + self._squared / rho)
-        variance = 1 / (tau**-2 + information)
-        gap = self._log_copy - np.log(rho * eta) - self._sizes * np.log(beta)
-        return variance * information * gap, np.sqrt(variance), tau
+    def _expected(self, values: np.ndarray) -> np.ndarray:
+        """[3, point, effect]: the mean, the standard deviation, and tau."""
+        found = []
+        for trace, penalty, free in self._traces:
+            rho, eta, beta, tau = (values[:, trace, [column]] for column in (RHO, ETA, BETA, EFFECT_SPREAD))
+            information = penalty.information(values[:, trace, ALLELE_VARIANCE], rho[:, 0])[:, free]
+            variance = 1 / (tau**-2 + information)
+            gap = np.log(np.maximum(penalty.totals[free], 1e-9) / (2 * rho * eta)) - penalty.sizes[free] * np.log(beta)
+            found.append(np.broadcast_arrays(variance * information * gap, np.sqrt(variance), tau))
+        return np.concatenate(found, axis=2)
 
     def fill(self, values: np.ndarray, points: np.ndarray) -> np.ndarray | float:
         """Writes the effects into [point, trace, column], which has all else. Gives the log of their prior density."""
@@ -51,11 +49,11 @@ class Effects:
             return 0.0
         mean, deviation, tau = self._expected(values)
         logs = mean + deviation * points[:, -self.size :]
-        values[:, self._traces, self._columns] = np.exp(logs)
+        values[:, self._rows, self._columns] = np.exp(logs)
         return (np.log(deviation / tau) - (logs / tau) ** 2 / 2 - math.log(2 * math.pi) / 2).sum(axis=1)
 
     def axes(self, values: Values) -> np.ndarray:
         if not self.size:
             return np.zeros(0)
         mean, deviation, _ = self._expected(values[None])
-        return (np.log(values[self._traces, self._columns]) - mean[0]) / deviation[0]
+        return (np.log(values[self._rows, self._columns]) - mean[0]) / deviation[0]

@@ -211,7 +211,8 @@ class Adaptive(Disturbed):
         for name in (*EXTRAS, "xi", "xi_forward"):
             row[COLUMNS[name]] = self.expected.priors[name].median
         gaps = np.log(np.maximum(penalty.totals, 1e-9) / (2 * row[RHO] * row[ETA] * row[BETA] ** penalty.sizes))
-        trust = 1 - 1 / (1 + penalty.information * row[EFFECT_SPREAD] ** 2)
+        information = penalty.information(row[ALLELE_VARIANCE], self.expected.priors["sigma"].median ** -2)
+        trust = 1 - 1 / (1 + information * row[EFFECT_SPREAD] ** 2)
         common = trust @ gaps / (trust.sum() + 1)
         row[penalty.effects] = np.exp(trust * (gaps - common))
         row[[RHO, ETA]] = 25.0, row[RHO] * row[ETA] * np.exp(common) / 25.0

@@ -5,17 +5,18 @@ normal with the standard deviation tau, `effect_spread`, and is integrated out b
 
     e^2 / (2 tau^2) + log(1 + tau^2 I) / 2
 
-where the information I comes from the marker's heights alone, so that it is the same under every hypothesis. Without
-the second term, tau would fall to 0.
+where I is the information in the marker's total height: the sum over the replicates of the squared total over its
+variance. Without the second term tau would fall to 0, and in a faint trace so would the heights' variance, with each
+effect matched to a marker's few peaks.
 """
 
 import math
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..parameters import BETA, COLUMNS, EFFECT_SPREAD, ETA, RHO
+from ..parameters import ALLELE_VARIANCE, BETA, COLUMNS, EFFECT_SPREAD, ETA, RHO
 
 if TYPE_CHECKING:
     from .adaptive import Adaptive
@@ -31,17 +32,15 @@ class Penalty:
         self.markers = {marker: index for index, marker in enumerate(observed)}
         self.effects = np.array([model.effect_column(marker) for marker in observed], np.intp)
         """[marker]: the columns."""
-        self.information, self.totals, self.sizes = np.zeros((3, len(observed)))
-        """[marker]: I; the mean height in all of a replicate, over the balance; and the peaks' mean size."""
-        linear, squared = priors["allele_variance"].median, priors["sigma"].median ** 2
+        self.totals, self.sizes = np.zeros((2, len(observed)))
+        """[marker]: the mean height in all of a replicate, over the balance; and the peaks' mean size."""
+        self._sums, self._squares = np.zeros((2, len(observed), len(trace.replicates)))
+        """[marker, replicate]: of the heights."""
         for index, (marker, runs) in enumerate(observed.items()):
             peaks = [{a: z for a, (z, _) in model.parents(marker, heights).items()} for heights in runs.values()]
-            for heights in peaks:
-                if total := math.fsum(heights.values()):
-                    self.information[index] += total**2 / (
-                        linear * total + squared * math.fsum(z * z for z in heights.values())
-                    )
-                    self.totals[index] += total / len(peaks) / model.expected.balance(marker)
+            self._sums[index, : len(peaks)] = [math.fsum(heights.values()) for heights in peaks]
+            self._squares[index, : len(peaks)] = [math.fsum(z * z for z in heights.values()) for heights in peaks]
+            self.totals[index] = self._sums[index].sum() / len(peaks) / model.expected.balance(marker)
             self.sizes[index] = np.mean(
                 [model.size(marker, a) for a in sorted(set().union(*peaks) or case.frequencies[marker])]
             )
@@ -53,7 +52,15 @@ class Penalty:
         # A parameter that the traces share has its prior once.
         shares = np.array([1 / len(case.traces) if name in shared else 1.0 for name in names])
         self.precisions = shares / (powers * [priors[name].spread for name in names]) ** 2
+        self._usual_rho = priors["sigma"].median ** -2
         self._per_peak = np.array([PER_PEAK.get(name, 0.0) for name in names])
+
+    def information(self, linear: Any, rho: Any) -> np.ndarray:
+        """[..., marker]: I, at one `allele_variance` and rho, or at many."""
+        return (self._sums**2 / self._variances(linear, rho)).sum(axis=-1)
+
+    def _variances(self, linear: Any, rho: Any) -> np.ndarray:
+        return np.multiply.outer(linear, self._sums) + np.multiply.outer(1 / rho, self._squares) + (self._sums == 0)
 
     def __call__(self, row: np.ndarray, markers: Sequence[str]) -> tuple[float, np.ndarray]:
         """The part of `markers`, with its gradient. The whole trace's priors are spread evenly over its markers."""
@@ -64,7 +71,11 @@ class Penalty:
         distances = np.log(values) - self.log_medians[on]
         pulls = part * self.precisions[on] * distances
         gradient[columns] = -pulls / values
-        logs, sharpness = np.log(row[effects := self.effects[chosen]]), tau**2 * self.information[chosen]
+        sums, variances = self._sums[chosen], self._variances(row[ALLELE_VARIANCE], row[RHO])[chosen]
+        logs, sharpness = np.log(row[effects := self.effects[chosen]]), tau**2 * (sums**2 / variances).sum(axis=1)
+        by_variances = (tau * sums / variances) ** 2 / (2 + 2 * sharpness[:, None])
+        gradient[ALLELE_VARIANCE] += (by_variances * sums).sum()
+        gradient[RHO] -= (by_variances * self._squares[chosen]).sum() / row[RHO] ** 2
         gradient[effects] = -logs / tau**2 / row[effects]
         gradient[EFFECT_SPREAD] += (logs @ logs / tau**2 - (sharpness / (1 + sharpness)).sum()) / tau
         return float(-(pulls @ distances + logs @ logs / tau**2 + np.log1p(sharpness).sum()) / 2), gradient
@@ -74,7 +85,9 @@ class Penalty:
         directions = np.zeros((len(self.markers), len(row)))
         directions[:, [RHO, ETA]], directions[:, BETA] = 1.0, self.sizes
         directions[np.arange(len(directions)), self.effects] = 1.0
-        information = directions.T @ (directions * (self.information[:, None] + 1))
+        information = directions.T @ (
+            directions * (self.information(row[ALLELE_VARIANCE], self._usual_rho)[:, None] + 1)
+        )
         information[self.effects, self.effects] += row[EFFECT_SPREAD] ** -2
         peaks = np.count_nonzero(self.totals) * 3
         information[self.columns, self.columns] += self.precisions + peaks * self._per_peak
