@@ -84,7 +84,9 @@ def back_ratio(marker: str, allele: str) -> float:
     """Over all of an allele's runs. In a name such as 14_13_1_0, the second field is the longest run."""
     if sequences.is_sequence(allele):
         return sum(run_ratio(p.run, p.unit) for p in sequences.possible_products(allele) if p.change == -1)
-    typical, (whole, extra) = TYPICAL.get(marker, OTHER), length(allele) or (0, 0)
+    if not (size := length(allele)):
+        return 0.0
+    typical, (whole, extra) = TYPICAL.get(marker, OTHER), size
     if "_" in allele and (run := length(allele.split("_")[1])):
         return run_ratio(run[0], 5 if marker.startswith("Penta") else 4)
     return min(typical.ratio * (whole / typical.repeats) ** typical.power * typical.by_extra_bases[extra % 4], MOST)

@@ -11,8 +11,8 @@ XI, FORWARD_PART = 0.07, 0.07
 """The typical back ratio, and the forward ratio as a part of it. A trace's xi and xi_forward scale every allele's."""
 STRAY, GROWTH, TAIL = 0.02, 0.0025, 4.7
 """A stray signal's probability at a position, the part of mu in its mean, and its factor on the variance."""
-LEAST_THRESHOLDS = 0.5
-"""Without a calibration, a known contributor gives an allele at least this many times the threshold."""
+LEAST_THRESHOLDS = 0.75
+"""Without a calibration, a known contributor gives an allele at least this many times the threshold: about one cell."""
 
 
 class Prior(NamedTuple):

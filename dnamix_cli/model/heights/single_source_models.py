@@ -19,7 +19,7 @@ from .single_source import Design, Group, Samples, Term, Way, scaled
 MOST_STUTTER = 0.45
 """Of either kind, so that an allele always keeps a part of itself."""
 
-LEAST_COPIES = 0.5
+GAMMA_COPIES, ADAPTIVE_COPIES = 0.5, 1.0
 """The least that a known contributor is taken to give, in template copies of each allele. Copies are sampled as a
 Poisson count, so `allele_variance` is about the height that one of them gives."""
 
@@ -59,11 +59,11 @@ def rounded(number: float) -> float:
     return float(f"{number:.4g}")
 
 
-def _numbers(at: Mapping[str, np.ndarray], *more: str) -> dict[str, Any]:
+def _numbers(at: Mapping[str, np.ndarray], copies: float, *more: str) -> dict[str, Any]:
     names = "allele_variance", "stutter_variance", "drop_in_height", "drop_in_growth", *more
     numbers = {name: rounded(np.exp(at[name][0])) for name in names}
     numbers["drop_in_growth"] = min(numbers["drop_in_growth"], 1.0)
-    return numbers | {"least_contribution": rounded(LEAST_COPIES * numbers["allele_variance"])}
+    return numbers | {"least_contribution": rounded(copies * numbers["allele_variance"])}
 
 
 def _markers(
@@ -146,7 +146,7 @@ class GammaSamples(Samples):
         back = MOST_STUTTER * expit(_typical_logits(alleles) + design.value(design.back_terms(alleles), common))
         forward = MOST_STUTTER * expit(at["forward"] + at["forward_marker"])
         markers = _markers(design, at, back, forward, np.zeros_like(forward))
-        return Calibration(kit=design.kit.name, markers=markers, **_numbers(at))
+        return Calibration(kit=design.kit.name, markers=markers, **_numbers(at, GAMMA_COPIES))
 
 
 @lru_cache(maxsize=16_384)
@@ -229,7 +229,7 @@ class AdaptiveSamples(Samples):
         forward = np.exp(at["forward"] + at["forward_marker"]) * [each.forward for each in typical]
         half = np.exp(at["half"]) * [each.half for each in typical]
         return AdaptiveCalibration(
-            **_numbers(at, "sigma", "stutter_sigma", "filter_odds"),
+            **_numbers(at, ADAPTIVE_COPIES, "sigma", "stutter_sigma", "filter_odds"),
             effect_spread=rounded(effect_spread),
             markers=_markers(design, at, *(np.minimum(ratios, 1.0) for ratios in (back, forward, half))),
         )
