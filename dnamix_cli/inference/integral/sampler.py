@@ -22,9 +22,9 @@ from .proposal import Proposal, normalised
 from .space import Space
 from .trees import Trees
 
-PILOTS, PILOT_SIZE = 6, 300
-EFFICIENT = 0.35
-"""A pilot whose effective size is this part of its size is the last."""
+PILOTS, PILOT_SIZE = 5, 300
+EFFICIENT, LOSS = 0.4, 0.975
+"""A pilot whose effective size is this part of its size is the last. With each axis, less can be expected."""
 WASTEFUL = 0.06
 """A sample less efficient than this has found a region that the pilots missed, and serves as one more of them."""
 PASSES, MOST_PASSES = 8, 128
@@ -172,8 +172,10 @@ class _Sampler:
 
     def prepare(self) -> None:
         for pilot in range(PILOTS):
-            draws = self.draw(max(PILOT_SIZE, 20 * self.space.size))
-            efficient = self.efficiency(draws) > EFFICIENT
+            draws = self.draw(max(PILOT_SIZE, 15 * self.space.size))
+            efficient = self.efficiency(draws) > EFFICIENT * LOSS**self.space.size and (
+                pilot > 0 or self.space.size < 15
+            )
             if efficient or pilot == 1:
                 efficient &= not self.sharpen(draws, self.log_ratios(draws, PASSES // 2))
             self.learn(draws, grow=pilot > 0 and not efficient)

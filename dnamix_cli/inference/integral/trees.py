@@ -16,7 +16,9 @@ class Trees:
 
     def __init__(self, space: Space, runner: Runner) -> None:
         self._space, self._runner = space, runner
-        self.width = int(np.clip(1200 * space.problem.compiled.needs.seconds**0.5, 250, 3000))
+        compiled = space.problem.compiled
+        largest = max(step.windows.size for block in compiled.network.blocks for step in block.steps)
+        self.width = int(np.clip(min(14 * largest**0.5, 1800 * compiled.needs.seconds**0.5), 120, 2000))
         self.origins: list[np.ndarray] = []
         self._trees: list[BatchedLikelihood] = []
 
