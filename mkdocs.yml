@@ -15,6 +15,7 @@ nav:
   - Tasks:
       - tasks/weight-of-evidence.md
       - tasks/propositions.md
+      - tasks/families.md
       - tasks/diagnostics.md
       - tasks/deconvolution.md
       - tasks/search.md
@@ -29,9 +30,13 @@ nav:
       - reference/laboratory-files.md
       - reference/commands.md
       - reference/results.md
+      - reference/cautions.md
       - reference/python.md
   - Method:
       - method/model.md
+      - method/adaptive.md
+      - method/integral.md
+      - method/paper.md
       - method/validation.md
       - method/peers.md
       - method/performance.md

@@ -3,8 +3,8 @@
     python -m validation.integral DATA errors [--mixtures 50] [--seeds 4] [--preset casework]
     python -m validation.integral DATA numbers [--mixtures 60] [--preset adaptive]
 
-The mixtures are GlobalFiler's, from the half that nothing was tuned on, with as many of each number of people. DATA is as
-in `provedit_data.Study`.
+The mixtures are GlobalFiler's, from the half that nothing was tuned on, with as many of each number of people. DATA is
+as in `provedit_data.Study`.
 """
 
 import argparse

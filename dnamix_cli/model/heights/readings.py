@@ -1,4 +1,4 @@
-"""What one replicate shows at one place, and the factor that it gives the likelihood: the paper's equation (7)."""
+"""What one replicate shows at one place, and the factor that it gives the likelihood: the paper's equation (6)."""
 
 from collections.abc import Callable, Sequence
 from enum import Enum
