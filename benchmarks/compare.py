@@ -1,4 +1,4 @@
-"""Times `dnamix compare` on a simulated case, reading and the matrix included. Exits with 1 if a target is missed.
+"""Times `dnamix compare` on a simulated case, reading, the matrix and the report included. Exits with 1 if a target is missed.
 
 Twenty traces of one to three people, at the sample cases' 21 markers, are made from twelve donors. Eight of those are
 among the 200 references.
@@ -25,6 +25,8 @@ SECONDS = 120
 NUMBERS = [1] * 4 + [2] * 6 + [3] * 10
 DONORS, UNTYPED, REFERENCES = 12, 4, 200
 SHARES = {1: (1.0,), 2: (0.7, 0.3), 3: (0.55, 0.3, 0.15)}
+ADAPTIVE = {"sigma": 0.07, "allele_variance": 40, "stutter_variance": 2, "stutter_sigma": 0.1, "drop_in_height": 15}
+ADAPTIVE |= {"drop_in_factor": 1, "effect_spread": 0.2, "filter_odds": 0.01}
 STRONG = 4
 """In log10 LR."""
 
@@ -32,6 +34,9 @@ STRONG = 4
 def write_inputs(folder: Path, preset: str) -> dict[str, set[str]]:
     """The export, the references and the template. Gives the donors of each trace."""
     sample, generator = read_case(SAMPLES / "three-person.yaml"), np.random.default_rng(1)
+    if preset == "adaptive":
+        own = replace(sample.settings, peak_model=preset, drop_in_probability={}, drop_in_rate={})
+        sample = replace(sample, settings=own)
     people: dict[str, dict[str, tuple[str, ...]]] = {f"P{n:03}": {} for n in range(REFERENCES + UNTYPED)}
     for marker in sample.markers:
         alleles = sorted(sample.frequencies[marker], key=allele_order)
@@ -45,6 +50,8 @@ def write_inputs(folder: Path, preset: str) -> dict[str, set[str]]:
         name, donors = f"stain-{index + 1:02}", generator.choice(list(people)[:DONORS], number, replace=False).tolist()
         mu, phi = generator.uniform(800, 3000), dict(zip(donors, SHARES[number], strict=True))
         fixed = Fixed(mu=mu, sigma=0.18, xi=0.08, xi_forward=0.01, beta=0.8, phi=phi)
+        if preset == "adaptive":
+            fixed = replace(fixed, **ADAPTIVE, effect={m: generator.lognormal(0, 0.2) for m in sample.markers})
         true = Hypothesis("true", tuple(donors), fixed={"stain": fixed})
         case = replace(sample, profiles={donor: people[donor] for donor in donors}, hypotheses={"true": true})
         (run,) = simulate(case, true, seed=index).cases[0].case.traces["stain"].replicates
@@ -61,7 +68,7 @@ def write_inputs(folder: Path, preset: str) -> dict[str, set[str]]:
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("--preset", default="casework", help="the model that analyses the traces")
+    parser.add_argument("--preset", default="casework", help="the model that makes the traces, and analyses them")
     parser.add_argument("--jobs", default="2", help="processes")
     parser.add_argument("--json", type=Path, metavar="FILE", help="also write the measurements here")
     arguments, facts = parser.parse_args(), machine()

@@ -53,6 +53,7 @@ from .execution.workers import Failure as Failure
 from .inference.fit import Fit as Fit
 from .inference.fit import fit as fit
 from .inference.integral.priors import Priors as Priors
+from .output.pdf.comparison import comparison_pdf as comparison_pdf
 from .output.pdf.report import report_pdf as report_pdf
 from .readers.casefile.laboratory import read_laboratory as read_laboratory
 from .readers.casefile.reading import parse_case as parse_case

@@ -1,5 +1,5 @@
-from collections.abc import Sequence
-from dataclasses import replace
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -9,13 +9,14 @@ from ..case import Case, InputError
 from ..errors import shown
 from ..output.view import View
 from .batch import FILE, chosen_workers, refuse_failures, scheduler_option
-from .options import Number, answer, format_option, jobs_option, memory_option, show
+from .options import Number, answer, format_option, jobs_option, memory_option, seed_option, show
+from .reporting import Reporting, reporting_options
 
 if TYPE_CHECKING:
     from ..analysis.comparison.one_trace import Task
     from ..execution.runner import Runner
 
-JSON = "compare.json"
+JSON, REPORT = "compare.json", "report.pdf"
 
 
 def _stated(case: Case, texts: Sequence[str]) -> dict[str, int]:
@@ -33,7 +34,14 @@ def _question(task: "Task") -> dict[str, Any]:
     """No path enters it, so that the files can be moved, and other samples added, with no result lost."""
     from ..output.writers.casefile import case_document
 
-    return vars(task) | {"case": case_document(task.case), "references": vars(task.references)}
+    plain = {"case": case_document(task.case), "references": vars(task.references)}
+    return vars(task) | plain | {"integration": task.integration and asdict(task.integration)}
+
+
+def _asked(options: Mapping[str, Any]) -> dict[str, Any]:
+    """What the options say to `compare`, besides the numbers of contributors."""
+    own = {name: options[name] for name in ("max_contributors", "refit_above", "seed")}
+    return own | {"laboratory": Reporting.of(options).laboratory}
 
 
 def compute(case: Case, runner: "Runner", profiles: Sequence[str], contributors: Sequence[str], **options: Any) -> View:
@@ -45,7 +53,7 @@ def compute(case: Case, runner: "Runner", profiles: Sequence[str], contributors:
 
     references, _ = read_references(profiles)
     stated, workers = _stated(case, contributors), workers_for(runner.jobs, runner.max_memory)
-    result = compare(case, references, contributors=stated, workers=workers, progress=runner.report, **options)
+    result = compare(case, references, contributors=stated, workers=workers, progress=runner.report, **_asked(options))
     return comparison_view(case, result)
 
 
@@ -86,6 +94,8 @@ def compute(case: Case, runner: "Runner", profiles: Sequence[str], contributors:
     multiple=True,
     help="Of the matrix; may be repeated.  [default: pdf]",
 )
+@reporting_options
+@seed_option
 @scheduler_option
 @jobs_option
 @memory_option
@@ -105,8 +115,8 @@ def command(
     """A whole case: every reference against every trace, and the traces that share a donor.
 
     Each sample is fitted once, with unknown contributors alone. That fit screens all the references, and the pairs
-    that stand out are refitted. It runs as a batch: a trace that fails does not stop the others, and the same command
-    goes on where it was stopped.
+    that stand out are refitted. It writes a report for a court. It runs as a batch: a trace that fails does not stop
+    the others, and the same command goes on where it was stopped.
 
     \b
     Examples:
@@ -118,6 +128,8 @@ def command(
     from ..execution.runner import Runner
     from ..execution.workers import Failure
     from ..output.emit import document
+    from ..output.pdf.comparison import comparison_pdf
+    from ..output.pdf.style import font_warnings
     from ..output.plots.matrix import matrix_files
     from ..output.progress import progress_bar
     from ..output.provenance import provenance
@@ -126,29 +138,25 @@ def command(
     from ..output.writers.store import ResultFolder
     from ..readers.casefile.whole_case import read_references, read_traces
 
-    workers = chosen_workers(jobs, max_memory, scheduler)
+    workers, reporting = chosen_workers(jobs, max_memory, scheduler), Reporting.of(options)
     case, unread = read_traces(exports, template, patterns)
     references, inputs = read_references(options["profiles"])
+    inputs = {**inputs, **reporting.inputs}
     stated = stated_numbers(case, _stated(case, options["contributors"]))
     store = ResultFolder(folder, _question, {**case.sources, **inputs})
     store.clear_summaries(
-        [*CSV_FILES, JSON, "matrix.pdf", *(name for name in store.summaries() if name.startswith("matrix-"))]
+        [*CSV_FILES, JSON, REPORT, "matrix.pdf", *(name for name in store.summaries() if name.startswith("matrix-"))]
     )
     with progress_bar() as progress:
-        result = compare(
-            case,
-            references,
-            contributors=stated,
-            max_contributors=options["max_contributors"],
-            refit_above=options["refit_above"],
-            workers=workers,
-            store=store,
-            progress=progress,
-        )
+        how: dict[str, Any] = {"workers": workers, "store": store, "progress": progress}
+        result = compare(case, references, contributors=stated, **how, **_asked(options))
     view = answer(lambda *_: comparison_view(case, result), case, Runner(), {})
     record = provenance("compare", options, {**case.sources, **inputs}, case)
+    view = replace(view, warnings=[*reporting.warnings, *view.warnings, *font_warnings(str((record, result.persons)))])
     files: dict[str, bytes | str] = {JSON: json_text(document(view, record)), **csv_files(result)}
     files |= matrix_files(case, result, matrix_formats or ["pdf"])
+    said = [*view.warnings, *(f"{name} was left out: {message}" for name, message in unread.items())]
+    files[REPORT] = comparison_pdf(case, result, warnings=said, record=record, **reporting.front)
     store.clear_summaries(files)
     store.save_summaries(files)
     resumed = sum(outcome.resumed for outcome in result.outcomes)

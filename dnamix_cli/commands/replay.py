@@ -1,5 +1,6 @@
 from collections.abc import Sequence
 from importlib import import_module
+from itertools import product
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -22,7 +23,7 @@ _NOT_RECORDED = (
     *("path", "format", "jobs", "max_memory", "scheduler", "alleles", "unknowns"),
     *("exports", "template", "folder", "patterns", "matrix_formats"),
 )
-_HOLD_DATA = {("lr", "tables"), *(("report", name) for name in ("scale", "laboratory", "tables"))}
+_HOLD_DATA = {("lr", "tables"), *product(("report", "compare"), ("scale", "laboratory", "tables"))}
 """Options that record a file's contents in place of its name."""
 _OF_THE_MACHINE = {"plan": ("jobs", "max_memory", "seconds", "bytes", "fits")}
 

@@ -11,10 +11,22 @@ import pytest
 import yaml
 from scipy.special import logsumexp
 
-from dnamix_cli import Hypothesis, InputError, compare, fit, likelihood_ratio, parse_case, search
+from dnamix_cli import (
+    Hypothesis,
+    InputError,
+    Laboratory,
+    compare,
+    comparison_pdf,
+    fit,
+    integrated_lr,
+    likelihood_ratio,
+    parse_case,
+    search,
+)
 from dnamix_cli.case.references import database_of
 from tests.helpers import enumeration
 from tests.helpers.mixtures import mixture
+from tests.helpers.pdfs import missing, pages_of
 from tests.helpers.small_cases import FREQUENCIES, PEOPLE, document, peaks, write_export, write_profiles
 
 NEVER = 1e300
@@ -171,6 +183,7 @@ def test_the_command_resumes_replays_and_goes_on_past_a_bad_sample(dnamix, tmp_p
     assert (out / "compare.json").read_text() == first.out
     assert list(csv.DictReader((out / "matches.csv").read_text().splitlines()))[1]["trace"] == "'=knife"
     assert (out / "matrix.pdf").read_bytes().startswith(b"%PDF")
+    assert not missing(pages_of(out / "report.pdf")[0], "=knife", "anna", "Reviewer")
 
     staff = staff.rename(tmp_path / "moved.csv")
     assert "name it as --database" in dnamix("replay", out / "compare.json", "-j", 1).err
@@ -184,3 +197,17 @@ def test_the_command_resumes_replays_and_goes_on_past_a_bad_sample(dnamix, tmp_p
     stored = json.loads((out / "compare.json").read_text())
     assert [match for match in stored["matches"] if match["trace"] != "crowd"] == found["matches"]
     assert stored["traces"]["crowd"]["contributors"] is None
+
+
+def test_the_report_gives_the_laboratorys_lr_of_each_refitted_pair_and_no_screen():
+    case = mixture(3, [0.7, 0.3], markers=5)
+    people = {**case.profiles, "stranger": mixture(4, [1.0], markers=5).profiles["D1"]}
+    laboratory = Laboratory(name="Ours", reports="conservative", cap=1000)
+    result = compare(case, people, contributors=2, laboratory=laboratory)
+    found, expected = {match.person: match for match in result.matches}, integrated_lr(case)
+    assert found["D1"].reported_log10_lr == pytest.approx(expected.reported_log10_lr, abs=4 * expected.reported_error)
+    assert 3 < found["D1"].reported_log10_lr < found["D1"].log10_lr - 0.3 and not found["stranger"].refitted
+    first, second, *_ = pages_of(comparison_pdf(case, result, identifiers={"Exhibit": "AB/1"}, analyst="A. Name"))
+    wanted = "Ours", "AB/1", "A. Name", "The conservative LR", "nothing of how or when", "Theta is 0", "D1", "3+"
+    assert not missing(first, *wanted) and "stranger" not in first
+    assert not missing(second, "at least 1,000", "strong support for the first")

@@ -10,6 +10,7 @@ from typing import Any
 
 from ...case import Case, InputError, Profile
 from ...case.database import Database
+from ...case.laboratory import Laboratory
 from ...case.problems import Problems
 from ...case.references import database_of
 from ...case.rules.data import standard_profiles
@@ -18,6 +19,7 @@ from ...execution.batch import Job, Outcome, Progress, Store, run_batch, workers
 from ...execution.workers import Workers
 from ...inference.fit import case_warnings
 from ..cautions import Caution
+from ..report import integration_for
 from .common_donor import Table, common_donor
 from .one_trace import Task, examine_trace
 from .results import MOST_CONTRIBUTORS, REFIT_ABOVE, CaseComparison, Link, Match, TraceSummary
@@ -72,7 +74,7 @@ def _matches(outcome: Outcome, persons: list[str]) -> Iterator[Match]:
             yield Match(outcome.name, person, math.nan, False, math.nan, 0)
             continue
         found = outcome.result["matches"][person]
-        yield Match(outcome.name, person, **found | {key: float(found[key]) for key in ("log10_lr", "screen_log10_lr")})
+        yield Match(outcome.name, person, **found | {key: float(found[key]) for key in found if key.endswith("_lr")})
 
 
 def _links(case: Case, result: CaseComparison, progress: Progress | None) -> Iterator[Link]:
@@ -110,6 +112,8 @@ def compare(
     contributors: int | Mapping[str, int] | None = None,
     max_contributors: int = MOST_CONTRIBUTORS,
     refit_above: float = REFIT_ABOVE,
+    laboratory: Laboratory | None = None,
+    seed: int = 1,
     workers: Workers | None = None,
     store: Store | None = None,
     progress: Progress | None = None,
@@ -118,17 +122,19 @@ def compare(
 
     Each trace is fitted on its own with unknowns alone: as many as `contributors` says, for all or by trace, or else as
     BIC prefers. The case's hypotheses and typed people are not used. A reference whose LR at that fit reaches
-    `refit_above` gets the LR of `likelihood_ratio`. A trace with no result has an `error`, and stops no other.
-    `workers` is from `workers_for`, and by default one process.
+    `refit_above` gets the LR of `likelihood_ratio`, and the one that `laboratory` reports. A trace with no result has
+    an `error`, and stops no other. `workers` is from `workers_for`, and by default one process.
     """
     if isinstance(refit_above, bool) or not isinstance(refit_above, Real) or not 0 < refit_above < math.inf:
         raise InputError(f"{shown(refit_above)} is not an LR above which to refit. Give a number above 0.")
     database, stated = _references(case, references), stated_numbers(case, contributors)
-    most = _number(max_contributors)
+    most, laboratory = _number(max_contributors), laboratory or Laboratory()
+    method = laboratory.reports, None if laboratory.reports == "maximum" else integration_for(laboratory, seed)
+    unweighed = f"The laboratory's relatives ({', '.join(laboratory.relatives)}) are weighed only by `dnamix report`."
     names, persons = sorted(case.traces), sorted(database.names)
 
     def task(name: str) -> Task:
-        return Task(_alone(case, name), database, stated.get(name), most, float(refit_above))
+        return Task(_alone(case, name), database, stated.get(name), most, float(refit_above), *method)
 
     def size(name: str) -> int:
         return sum(len(run) for marker in case.markers for run in case.traces[name].observed(marker).values())
@@ -145,8 +151,11 @@ def compare(
         links=(),
         refit_above=float(refit_above),
         theta=any(map(case.settings.theta_at, case.markers)),
-        warnings=tuple(dict.fromkeys((*case_warnings(case), *_warnings(traces)))),
+        warnings=tuple(
+            dict.fromkeys((*case_warnings(case), *_warnings(traces), *[unweighed] * bool(laboratory.relatives)))
+        ),
         cautions=tuple(replace(c, message=f"{name}: {c.message}") for name in names for c in traces[name].cautions),
         outcomes=outcomes,
+        laboratory=laboratory,
     )
     return replace(result, links=tuple(_links(case, result, progress)))

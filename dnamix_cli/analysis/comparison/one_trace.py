@@ -5,12 +5,13 @@ The result is plain data that depends on no other trace, so that it can be store
 
 import math
 from dataclasses import asdict, dataclass
+from functools import partial
 from itertools import combinations_with_replacement
 from typing import Any
 
 import numpy as np
 
-from ...case import Case, Hypothesis
+from ...case import Case, Hypothesis, NoResultError
 from ...case.alleles import POOL
 from ...case.database import UNTYPED, Database
 from ...execution.runner import Runner
@@ -19,18 +20,13 @@ from ...model.genetics.positions import positions
 from ..cautions import Caution
 from ..evidence.contributors import contributors
 from ..evidence.database_search import (
-    _cautions as database_cautions,
+    candidate_refit,
+    contributing_unknowns,
+    database_cautions,
+    database_warnings,
+    unused_name,
 )
-from ..evidence.database_search import (
-    _data_warnings as database_warnings,
-)
-from ..evidence.database_search import (
-    _refit as candidate_refit,
-)
-from ..evidence.database_search import (
-    _unused_name as unused_name,
-)
-from ..evidence.database_search import contributing_unknowns
+from ..evidence.integrated import Integration, integrated_from
 from ..evidence.lr import LikelihoodRatio
 from ..evidence.refit import refit_all
 from ..evidence.substitution import log10_ratios, log_likelihoods
@@ -50,6 +46,9 @@ class Task:
     """Where the user states it."""
     most: int
     refit_above: float
+    method: str = "maximum"
+    integration: Integration | None = None
+    """For a method that needs it."""
 
 
 def _fitted(task: Task, runner: Runner) -> tuple[Fit, dict[str, float], list[str]]:
@@ -85,11 +84,20 @@ def _likelihoods(fitted: Fit, references: Database, marker: str) -> tuple[dict[s
     return {"alleles": alleles, "log_likelihoods": logs[:, : len(every)].tolist()}, logs[:, len(every) :][:, codes]
 
 
-def _digest(ratio: LikelihoodRatio) -> tuple[float, float | None, list[Caution]]:
+def _digest(method: str, settings: Integration | None, ratio: LikelihoodRatio) -> tuple[dict[str, Any], list[Caution]]:
     """The trace's own cautions are known already. One that concerns the person needs an LR that excludes."""
     (person,), (estimates,) = ratio.hp.hypothesis.known, ratio.hp.parameters.values()
     cautions = [caution for caution in ratio.cautions if caution.code == "discordant-marker"]
-    return ratio.log10_lr, estimates.phi[person], cautions
+    value, error = ratio.log10_lr, None
+    try:
+        if settings and (found := integrated_from(ratio, settings, Runner())):
+            lower = found.reported_log10_lr, found.reported_error
+            value, error = (found.log10_lr, found.error) if method == "integrated" else lower
+    except NoResultError as failure:
+        message = f"The maximum-likelihood LR of {person} stands in for the {method} one, and may be higher: {failure}"
+        cautions.append(Caution("other-method", message))
+    figures = {"log10_lr": ratio.log10_lr, "reported_log10_lr": value, "reported_log10_lr_error": error}
+    return figures | {"refitted": True, "share": estimates.phi[person]}, cautions
 
 
 def _chosen(by_marker: np.ndarray, refit_above: float) -> list[int]:
@@ -130,12 +138,13 @@ def examine_trace(task: Task, runner: Runner) -> dict[str, Any]:
     cautions = list(database_cautions(fitted.case, fitted, references, runner))
     chosen = sorted(_chosen(by_marker, task.refit_above), key=references.names.__getitem__)
     refits = [candidate_refit(fitted.case, fitted, references, index, None) for index in chosen]
-    for index, found in zip(chosen, refit_all(refits, fitted.hypothesis, runner, _digest), strict=True):
+    digest = partial(_digest, task.method, task.integration)
+    for index, found in zip(chosen, refit_all(refits, fitted.hypothesis, runner, digest), strict=True):
         if isinstance(found, str):
             warnings.append(f"{references.names[index]} keeps the screen's LR, because the refit failed: {found}")
         else:
-            matches[references.names[index]] |= {"log10_lr": found[0], "refitted": True, "share": found[1]}
-            cautions += found[2]
+            matches[references.names[index]] |= found[0]
+            cautions += found[1]
     return result | {
         "genotypes": {marker: table for marker, (table, _) in tables.items()},
         "warnings": list(dict.fromkeys(warnings)),

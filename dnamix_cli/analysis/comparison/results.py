@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 
+from ...case.laboratory import Laboratory
 from ...execution.batch import Outcome
 from ..cautions import Caution
 
@@ -48,6 +49,9 @@ class Match:
     """How many of the trace's markers the person is typed at."""
     share: float | None = None
     """The person's, in the refit."""
+    reported_log10_lr: float = math.nan
+    """Of a refit: the LR that the laboratory reports, before any cap."""
+    reported_log10_lr_error: float | None = None
 
 
 @dataclass(frozen=True)
@@ -82,6 +86,7 @@ class CaseComparison:
     """Each begins with the name of its trace."""
     outcomes: tuple[Outcome, ...] = field(default=(), repr=False, compare=False)
     """By trace: whether it failed, or was resumed."""
+    laboratory: Laboratory = field(default_factory=Laboratory)
 
     def stands_out(self, pair: Match | Link) -> bool:
         return pair.log10_lr >= math.log10(self.refit_above)

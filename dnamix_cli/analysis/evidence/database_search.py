@@ -53,7 +53,7 @@ class Search:
     cautions: tuple[Caution, ...] = ()
 
 
-def _unused_name(case: Case, hypothesis: Hypothesis, name: str) -> str:
+def unused_name(case: Case, hypothesis: Hypothesis, name: str) -> str:
     while name in case.profiles or name in (
         *hypothesis.untyped,
         *hypothesis.unknown_names,
@@ -82,7 +82,7 @@ def score_database(
     case: Case, fitted: Fit, database: Database, unknowns: Sequence[str], *, runner: Runner | None = None
 ) -> np.ndarray:
     """[unknown, profile]: the log10 LR at the estimates of `fitted`, for each profile as one more typed person."""
-    person = _unused_name(case, fitted.hypothesis, "candidate")
+    person = unused_name(case, fitted.hypothesis, "candidate")
     # The code UNTYPED is -1, so it picks the empty genotype at the end.
     tasks = [(marker, (*database.genotypes.get(marker, ()), ())) for marker in case.markers]
     work = partial(_marker_scores, case, fitted.pinned(case), person, unknowns)
@@ -125,7 +125,7 @@ def _best(scores: np.ndarray, names: Sequence[str], among: np.ndarray, count: in
     return sorted(among.tolist(), key=lambda index: (-scores[index], names[index]))[:count]
 
 
-def _data_warnings(case: Case, database: Database) -> list[str]:
+def database_warnings(case: Case, database: Database) -> list[str]:
     warnings, shared = list(database.warnings), [marker for marker in case.markers if database.genotypes.get(marker)]
     if not shared:
         raise InputError(
@@ -149,20 +149,20 @@ def _data_warnings(case: Case, database: Database) -> list[str]:
     return warnings
 
 
-def _cautions(case: Case, fitted: Fit, database: Database, runner: Runner) -> tuple[Caution, ...]:
+def database_cautions(case: Case, fitted: Fit, database: Database, runner: Runner) -> tuple[Caution, ...]:
     """The database's commonest genotypes stand in for it, as one more typed person whose names are checked."""
     typical = {
         marker: database.genotypes[marker][np.bincount(typed).argmax()]
         for marker, codes in database.codes.items()
         if marker in case.markers and len(typed := codes[codes != UNTYPED])
     }
-    name = _unused_name(case, fitted.hypothesis, "the database")
+    name = unused_name(case, fitted.hypothesis, "the database")
     return cautions_of(with_profile(case, name, typical), [fitted], runner)
 
 
-def _refit(case: Case, fitted: Fit, database: Database, index: int, typed: str | None) -> Refit:
+def candidate_refit(case: Case, fitted: Fit, database: Database, index: int, typed: str | None) -> Refit:
     hypothesis, profile = fitted.hypothesis, database.profile(index)
-    person = typed or _unused_name(case, hypothesis, database.names[index])
+    person = typed or unused_name(case, hypothesis, database.names[index])
     numerators = [as_known(hypothesis, unknown, person) for unknown in distinct_unknowns(case, hypothesis)]
     profiles = case.profiles if typed else {**case.profiles, person: profile}
     numerators = [h for h in numerators if not any(forbidding(h, profiles, marker) for marker in case.markers)]
@@ -190,7 +190,7 @@ def search(
     if not hypothesis.unknowns:
         raise InputError(f"{case.label}: '{hypothesis.name}' has no unknown to search for. Choose another with -H.")
     database = database.named_like(case)
-    warnings = _data_warnings(case, database)
+    warnings = database_warnings(case, database)
     fitted = require_usable(fit(case, hypothesis, runner=runner))
     unknowns = contributing_unknowns(fitted) or list(hypothesis.unknown_names)
     if absent := [name for name in hypothesis.unknown_names if name not in contributing_unknowns(fitted)]:
@@ -219,7 +219,7 @@ def search(
         Candidate(database.names[index], float(best[index]), unknowns[place], int(count))
         for index, place, count in zip(order, places, typed_at, strict=False)
     ]
-    tasks = [_refit(case, fitted, database, index, typed.get(index)) for index in order[:refit]]
+    tasks = [candidate_refit(case, fitted, database, index, typed.get(index)) for index in order[:refit]]
     ranks = [rank for rank, task in enumerate(tasks) if task.numerators]
     for rank, result in zip(ranks, refit_all([tasks[rank] for rank in ranks], hypothesis, runner, copy), strict=True):
         if isinstance(result, str):
@@ -228,5 +228,8 @@ def search(
             candidates[rank] = replace(candidates[rank], refit=result)
     candidates.sort(key=lambda candidate: -candidate.log10_lr)
     above_one = int((best[eligible] > 1e-9).sum())
-    said, cautions = (*case_warnings(case), *warnings, *fitted.own_warnings), _cautions(case, fitted, database, runner)
+    said, cautions = (
+        (*case_warnings(case), *warnings, *fitted.own_warnings),
+        database_cautions(case, fitted, database, runner),
+    )
     return Search(fitted, tuple(candidates[:top]), int(eligible.sum()), above_one, said, cautions)

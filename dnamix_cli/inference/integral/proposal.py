@@ -111,7 +111,7 @@ class Proposal:
         return images, np.array(logs) + np.log(self._weights)[:, None]
 
     def log_density(self, points: np.ndarray, size: int | None = None) -> np.ndarray:
-        """With `size`, the marginal one of so many axes, which must include the shares. Negative, of all but those."""
+        """With `size`, the marginal one of so many axes, which must include the shares."""
         return np.logaddexp.reduce(self._parts(points, size)[1])
 
     def adapted(self, points: np.ndarray, log_weights: np.ndarray) -> "Proposal":

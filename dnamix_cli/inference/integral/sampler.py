@@ -51,7 +51,7 @@ class Sample:
     """Draws of the parameters, weighted to stand for their posterior."""
 
     log_likelihoods: np.ndarray
-    """With the adaptive model's marker effects summed out, as the genotypes are."""
+    """With the parameters that only the adaptive model has integrated out, as the genotypes are."""
     log_weights: np.ndarray
     """Thinned likelihood times prior, over the proposal's density."""
     modes: int
@@ -150,10 +150,10 @@ class _Sampler:
 
     def sample(self, draws: _Draws, log_ratios: np.ndarray) -> Sample:
         space, points, logs = self.space, draws.points, draws.thinned
-        if space.effects.size:
-            # The mean of this over the effects' draws is the likelihood of the other parameters.
-            given = self.proposal.log_density(points) - self.proposal.log_density(points, -space.effects.size)
-            logs = draws.log_targets - space.log_prior_but_effects(points) - given
+        if space.common < space.size:
+            # The mean of this over the last axes' draws is the likelihood of the first.
+            given = self.proposal.log_density(points) - self.proposal.log_density(points, space.common)
+            logs = draws.log_targets - space.log_prior(points[:, : space.common]) - given
         found = logs + _log_mean(log_ratios), self.log_weights(draws), len(self.modes), space.values(points)
         return Sample(*found, space.problem.traces, log_ratios, len(points) / draws.tries)
 

@@ -9,6 +9,7 @@ import math
 import numpy as np
 
 from ...case import InputError
+from ...case.hypotheses import EXTRAS
 from ...model.parameters import BETA, COLUMNS, ETA, FIRST_SHARE, RHO, XI, XI_FORWARD, Values, extra_names
 from ..coordinates import FLOOR, LIMITS, Coordinate
 from ..maximum.errors import NAMES, reported
@@ -23,10 +24,10 @@ FURTHEST = 30.0
 
 
 def scalar_priors(problem: Problem, priors: Priors) -> dict[Coordinate, Prior]:
-    """Of all that is estimated, but for the shares and the effects."""
+    """Of all that is estimated, but for the shares and the effects. The adaptive model's own come last."""
     models, found = problem.compiled.network.models, {}
     shared = {"sigma" if name == "rho" else name for name in problem.case.settings.shared}
-    for one in problem.compiled.coordinates.list:
+    for one in sorted(problem.compiled.coordinates.list, key=lambda one: one.name in EXTRAS):
         if one.name != "phi" and not one.name.startswith(PREFIX):
             found[one] = priors.of(one.name, models if one.name in shared else [models[t] for t in one.traces])
     return found
@@ -39,12 +40,14 @@ class Space:
         self._scalars, own = list(self.priors), self.priors.values()
         self._part = slice(self.shares.size, self.shares.size + len(own))
         self.size = self._part.stop + self.effects.size
+        self.common = self.shares.size + sum(scalar.name not in EXTRAS for scalar in self._scalars)
+        """How many axes come before those that only the adaptive model has."""
         self._logged = np.array([prior.logged for prior in own], bool)
         self._centres, self._spreads = np.log([prior.median for prior in own]), np.array([p.spread for p in own])
         self._low, self._high = np.reshape([prior.ends for prior in own], (-1, 2)).T
         self._low = np.maximum(self._low, self._centres - FURTHEST * self._spreads)
         self._high = np.minimum(self._high, self._centres + FURTHEST * self._spreads)
-        self._log_constant = self.shares.log_density - math.fsum(prior.log_area for prior in own)
+        self._log_areas = np.array([prior.log_area for prior in own])
         widths = np.minimum(self._spreads, (self._high - self._low) / 3)
         self.widths = np.concatenate([np.full(self.shares.size, 0.2), widths, np.full(self.effects.size, 2.0)])
         """Along each axis, about the most that a posterior's standard deviation can be."""
@@ -85,13 +88,16 @@ class Space:
             for trace in scalar.traces if scalar.name not in LIMITS else ():
                 values[:, trace, COLUMNS[scalar.name]] = column
         self.shares.fill(values, points)
-        return values, self.log_prior_but_effects(points) + self.effects.fill(values, points)
+        return values, self.log_prior(points[:, : self._part.stop]) + self.effects.fill(values, points)
 
     def values(self, points: np.ndarray) -> np.ndarray:
         return self.decode(points)[0]
 
-    def log_prior_but_effects(self, points: np.ndarray) -> np.ndarray:
-        return self._log_constant - (((points[:, self._part] - self._centres) / self._spreads) ** 2).sum(axis=1) / 2
+    def log_prior(self, points: np.ndarray) -> np.ndarray:
+        """Of the first axes, as many as the points have: all the shares, and no effect."""
+        own = slice(points.shape[1] - self.shares.size)
+        distances = (points[:, self.shares.size :] - self._centres[own]) / self._spreads[own]
+        return self.shares.log_density - self._log_areas[own].sum() - (distances**2).sum(axis=1) / 2
 
     def log_gaps(self, points: np.ndarray) -> np.ndarray:
         """A barrier at the bounds and ties. It moves a mode that is on one to about where the posterior's mean is."""

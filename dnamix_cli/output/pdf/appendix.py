@@ -49,7 +49,7 @@ def genotype_section(found: Examination) -> Iterator[Block]:
         yield replace(origins, title=f"{origins.title} under {name}, with the probability of each origin")
 
 
-def _peaks(case: Case, trace: Trace) -> Iterator[Table]:
+def peak_tables(case: Case, trace: Trace) -> Iterator[Table]:
     for replicate in trace.replicates:
         rows = []
         for marker in case.markers:
@@ -75,7 +75,7 @@ def data_section(found: Examination) -> Iterator[Block]:
     case = found.case
     yield Heading("The data")
     for trace in case.traces.values():
-        yield from _peaks(case, trace)
+        yield from peak_tables(case, trace)
     for people in _groups(case.typed_people, _PROFILES_ACROSS):
         rows = [(m, *("/".join(case.profiles[p].get(m, ())) or "not typed" for p in people)) for m in case.markers]
         yield Table("Profiles of the typed people", ("marker", *people), rows)

@@ -54,7 +54,7 @@ def marker_figures(log10_lrs: Mapping[str, float | None], caption: str) -> Itera
 def _qq(pen: Pen, diagnosis: Diagnosis, left: float, base: float) -> None:
     ranked, outside = diagnosis.ranked("prequential"), set(map(id, diagnosis.outside_band("prequential")))
     xs = [left + _PLOT * (n + 0.5) / len(ranked) for n in range(len(ranked))]
-    lower, upper = ([(x, base + _PLOT * y) for x, y in zip(xs, limits, strict=True)] for limits in diagnosis.band)
+    lower, upper = ([(x, base + _PLOT * y) for x, y in zip(xs, limits, strict=True)] for limits in diagnosis.limits)
     if ranked:
         pen.line([*lower, *reversed(upper)], RULE, 0.3, fill=TINT)
     pen.line([(left, base), (left + _PLOT, base + _PLOT)], MUTED, 0.3)

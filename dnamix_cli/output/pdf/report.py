@@ -5,7 +5,10 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
+from ...analysis.evidence.integrated import IntegratedRatio
 from ...analysis.report import Examination
+from ...case import Case
+from ...case.laboratory import Laboratory
 from ...inference.fit import Fit, with_parts
 from ..provenance import provenance
 from ..view import Cell, Table, cell_text
@@ -31,6 +34,14 @@ _MEANINGS = {
     "xi_forward": "forward stutter proportion",
     "beta": "signal left after 100 more base pairs",
     "phi": "share of the DNA",
+    "drop_in_factor": "rate of stray signals, against the usual",
+    "allele_variance": "variance for each RFU from alleles",
+    "stutter_variance": "variance for each RFU from stutter",
+    "stutter_sigma": "relative variation of a high stutter",
+    "drop_in_height": "mean height of a stray signal, in RFU",
+    "effect_spread": "how much the markers differ in height",
+    "filter_odds": "odds that a stutter peak was filtered out",
+    "effect": "the marker's height, against the others",
 }
 _STATUSES = {
     "fixed": "set in the case file, and not estimated",
@@ -92,7 +103,7 @@ def _estimates(fits: Sequence[Fit]) -> Table:
             cells.setdefault((str(trace), str(name)), {})[column] = estimate, spread
     traces = list(dict.fromkeys(trace for trace, _ in cells))
     several, rows = len(traces) > 1, list[Sequence[Cell]]()
-    for trace, name in sorted(cells, key=lambda key: traces.index(key[0])):
+    for trace, name in sorted(cells, key=lambda key: (traces.index(key[0]), key[1].startswith("phi."))):
         figures = [cell for column in range(len(fits)) for cell in cells[trace, name].get(column, ("", ""))]
         rows.append((*[trace] * several, name, _MEANINGS.get(name.partition(".")[0], ""), *figures))
     words = {word for found in cells.values() for _, word in found.values()}
@@ -146,16 +157,18 @@ def _checks(found: Examination) -> Iterator[Block]:
             yield replace(table, note=table.note.replace("The JSON result", "The JSON result of dnamix diagnose"))
 
 
-def _method(found: Examination, record: Mapping[str, Any]) -> Iterator[Block]:
+def method_section(
+    case: Case, laboratory: Laboratory, record: Mapping[str, Any], integrated: IntegratedRatio | None = None
+) -> Iterator[Block]:
     yield Heading("Settings and provenance")
     # Set apart from the few long ones, the short rows fit side by side.
-    model = settings_table(found.case)
+    model = settings_table(case)
     long = [row for row in model.rows if len(str(row[1])) > 28]
     yield replace(model, rows=[row for row in model.rows if row not in long])
     yield replace(model, title="", rows=long)
-    if found.integrated and (priors := priors_table(found.case, found.integrated)).rows:
+    if integrated and (priors := priors_table(case, integrated)).rows:
         yield replace(priors, title="Priors of the integrated LR")
-    yield scale_table(found.laboratory.scale)
+    yield scale_table(laboratory.scale)
     made, *files = provenance_tables(record)
     note = "With --format json, the command also prints a record from which dnamix replay computes the result again."
     yield from (replace(made, title="How this report was made", note=note), *files)
@@ -184,6 +197,7 @@ def report_pdf(
     case, head = found.case, letterhead(found.laboratory, date, analyst, reviewer)
     title, warnings = f"DNA evidence in case {case.name}", list(dict.fromkeys((*found.warnings, *warnings)))
     seed = found.integrated and found.integrated.settings.seed
+    record = record or provenance("report", {"seed": seed}, case.sources)
     colours = person_colours([fit.likeliest.hypothesis.people for fit in (found.ratio.hp, found.ratio.hd)])
     opening, complete = first_page(found, title, head, identifiers or {}, warnings, colours)
     blocks = [
@@ -195,6 +209,6 @@ def report_pdf(
         *_checks(found),
         *genotype_section(found),
         *data_section(found),
-        *_method(found, record or provenance("report", {"seed": seed}, case.sources)),
+        *method_section(case, found.laboratory, record, found.integrated),
     ]
     return pdf_bytes(title, blocks, opening, head)

@@ -65,7 +65,7 @@ def caution_box(cautions: Sequence[Caution], detail: int) -> list[Block]:
     heading = (
         f"Caution: this result may mislead. Resolve {'this' if len(cautions) == 1 else 'these'} before relying on it."
     )
-    return [Facts(rows, 9.5, heading)] if rows else []
+    return [Facts(rows, 9.5, heading, side=104)] if rows else []
 
 
 def scale_steps(scale: Scale) -> list[tuple[str, str]]:

@@ -4,7 +4,7 @@ import math
 from dataclasses import asdict
 from typing import Any
 
-from ...analysis.comparison.results import CaseComparison, TraceSummary
+from ...analysis.comparison.results import CaseComparison, Match, TraceSummary
 from ...case import Case
 from ..view import Cell, Table, View, csv_text
 from .fits import decimals, lr_text
@@ -98,9 +98,13 @@ def links_table(result: CaseComparison, most: int | None = None) -> Table:
     return Table("Traces with a donor in common", columns, rows, note)
 
 
+def _match_payload(match: Match) -> dict[str, Any]:
+    return vars(match) | {"reported_log10_lr": match.reported_log10_lr if match.refitted else None}
+
+
 def _matches_csv(result: CaseComparison) -> Table:
-    columns = "trace", "person", "log10_lr", "refitted", "screen_log10_lr", "markers", "share"
-    return Table("", columns, [[getattr(match, column) for column in columns] for match in result.matches])
+    columns = "trace", "person", "log10_lr", "refitted", "screen_log10_lr", "markers", "share", "reported_log10_lr"
+    return Table("", columns, [[_match_payload(match)[column] for column in columns] for match in result.matches])
 
 
 def csv_files(result: CaseComparison) -> dict[str, str]:
@@ -136,8 +140,9 @@ def comparison_view(case: Case, result: CaseComparison) -> View:
         payload={
             "case": case.name,
             "refit_above": result.refit_above,
+            "reported_method": result.laboratory.reports,
             "traces": {name: _trace_payload(trace) for name, trace in result.traces.items()},
-            "matches": list(map(vars, result.matches)),
+            "matches": list(map(_match_payload, result.matches)),
             "links": list(map(vars, result.links)),
             "notes": {"matches": screen_text(result), "links": link_text(result)},
         },

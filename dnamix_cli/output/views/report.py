@@ -6,6 +6,7 @@ from typing import Any
 
 from ...analysis.evidence.alternatives import UNRELATED, WEIGHTED, Alternative
 from ...analysis.report import Examination
+from ...case.laboratory import Laboratory
 from ..view import Table, View
 from .alternatives import integrated_payload, weights_text
 from .diagnostics import verdict
@@ -28,22 +29,26 @@ def by_method(found: Examination) -> dict[str, tuple[float, float | None]]:
     return figures
 
 
-def why_reported(found: Examination) -> str:
+def method_text(lab: Laboratory, method: str, second: str) -> str:
     """Which LR is reported, what it is, and why it is that one."""
-    lab, figures = found.laboratory, by_method(found)
     what = {
         "maximum": "each proposition is taken at the amounts of DNA and other quantities that suit it best",
         "integrated": "each proposition is averaged over all plausible amounts of DNA and other unknown quantities",
         "conservative": f"the lower of the integrated LR and the LR's {100 * lab.quantile:g}% quantile over the "
-        f"uncertain quantities, so that doubt counts for {found.ratio.hd.hypothesis.name}",
-    }[found.method]
-    if found.method != lab.reports:
+        f"uncertain quantities, so that doubt counts for {second}",
+    }[method]
+    if method != lab.reports:
         why = f"It is reported because the {lab.reports} LR, which the laboratory reports, could not be computed."
-    elif found.method == "maximum":
-        why = "It is reported because it needs no prior and no sampling, and the laboratory has chosen no other."
+    elif method == "maximum":
+        why = "It is reported because it needs no sampling, and the laboratory has chosen no other."
     else:
         why = "It is reported because the laboratory's settings choose it for every case."
-    sentences = [f"The {METHODS[found.method]} LR: {what}.", why]
+    return f"The {METHODS[method]} LR: {what}. {why}"
+
+
+def why_reported(found: Examination) -> str:
+    lab, figures = found.laboratory, by_method(found)
+    sentences = [method_text(lab, found.method, found.ratio.hd.hypothesis.name)]
     if capped(found.log10_lr(), lab.cap) != found.log10_lr():
         sentences.append("The computed figure is beyond the laboratory's cap, which is given in its place.")
     elif math.isfinite(found.log10_lr()):
