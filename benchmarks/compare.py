@@ -1,4 +1,4 @@
-"""Times `dnamix compare` on a simulated case, reading, the matrix and the report included. Exits with 1 if a target is missed.
+"""Times `dnamix compare` on a simulated case, its report included. Exits with 1 if a target is missed.
 
 Twenty traces of one to three people, at the sample cases' 21 markers, are made from twelve donors. Eight of those are
 among the 200 references.

@@ -227,3 +227,12 @@ def test_one_allele_in_codis_is_a_homozygote_only_in_a_whole_profile(read, speci
     )
     assert file.profiles["p"] == {"TPOX": ("8", "8")} | ({"vWA": ("17", "17")} if whole else {})
     assert any("vWA (17 alone in a partial" in w for w in uncalled_warnings("", list(file.samples.values()))) != whole
+
+
+def test_a_blocks_population_may_change_its_case_and_notes_never_replace_its_marker(tmp_path):
+    rest = "Allele,North\n,200\n6,0.25\n7,0.75\nvWA,\nAllele,NORTH\n,200\n16,0.4\n17,0.6\n"
+    (path := tmp_path / "blocks.csv").write_text(f"TH01,\n{rest}")
+    assert read_lab_file(path).frequencies == {"North": {"TH01": {"6": 0.25, "7": 0.75}, "vWA": {"16": 0.4, "17": 0.6}}}
+    path.write_text(f"TH01,\n# Exported today\n# Source: ours\n{rest}")
+    with pytest.raises(InputError, match="may be those of TH01"):
+        read_lab_file(path)

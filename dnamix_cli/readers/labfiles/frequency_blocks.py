@@ -80,6 +80,8 @@ class Blocks:
         """The rows of words since the last values: a population's name or a note, and then the marker's."""
         self._columns: list[str] = []
         self._headed = False
+        self._spellings: dict[str, str] = {}
+        """A population's first spelling, by its name in any case."""
 
     def entries(self, rows: Iterable[list[str]]) -> Iterator[Entry]:
         letter = ""
@@ -118,8 +120,8 @@ class Blocks:
 
     def _begin(self) -> None:
         *above, name = self._names
-        if above and is_marker(above[-1]) and not is_marker(name):
-            raise BadCell(f"these values may be those of {above[-1]} or of {shown(name)}. Remove one of those rows.")
+        if (markers := list(filter(is_marker, above))) and not is_marker(name):
+            raise BadCell(f"these values may be those of {markers[-1]} or of {shown(name)}. Remove one of those rows.")
         if above and not is_marker(above[-1]):
             self._title = above[-1]
         self._marker, self._names, self._headed = read_marker(name), [], False
@@ -142,6 +144,5 @@ class Blocks:
             elif meaning != "count" or "frequency" not in roles:
                 if not heading and any(columns) and not is_missing(cell):
                     raise BadCell("a value stands in a column that has no heading. Head it with its population.")
-                yield Entry(
-                    self._title, "" if meaning in ("frequency", "count") else heading, self._marker, label, cell
-                )
+                name = "" if meaning in ("frequency", "count") else heading
+                yield Entry(self._title, self._spellings.setdefault(name.casefold(), name), self._marker, label, cell)
