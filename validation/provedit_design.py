@@ -27,10 +27,10 @@ class Part:
 
 
 PARTS = {
-    "2 and 3": Part("globalfiler", (2, 3), compared=44, further=6, diagnosed=40),
-    "4": Part("globalfiler", (4,), compared=7, diagnosed=16),
-    "5": Part("globalfiler", (5,), compared=2, diagnosed=4),
-    "Fusion 6C, 2 and 3": Part("fusion6c", (2, 3), compared=6, diagnosed=8),
+    "2 and 3": Part("globalfiler", (2, 3), compared=88, further=12, diagnosed=80),
+    "4": Part("globalfiler", (4,), compared=42, diagnosed=42),
+    "5": Part("globalfiler", (5,), compared=4, diagnosed=8),
+    "Fusion 6C, 2 and 3": Part("fusion6c", (2, 3), compared=12, diagnosed=16),
 }
 
 
