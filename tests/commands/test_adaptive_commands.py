@@ -6,6 +6,7 @@ import pytest
 import yaml
 
 import dnamix_cli as api
+from dnamix_cli.output.plots.strips import by_run
 from tests.helpers.small_cases import write_profiles
 
 FREQUENCIES = {
@@ -71,3 +72,9 @@ def test_a_profile_limit_is_where_the_likelihood_has_fallen_by_its_quantile(name
         fixed = api.Fixed(**{key: {member: limit} if member else limit})
         held = api.fit(case, api.Hypothesis("held", ("suspect",), 1, fixed={"stain": fixed}))
         assert math.isclose(result.fit.log_likelihood - held.log_likelihood, 1.92, abs_tol=0.05)
+
+
+def test_the_plots_have_the_shortest_allele_first_although_prediction_begins_with_the_longest(path):
+    diagnosis = api.diagnose(case := api.read_case(path), "Hp")
+    assert [place.allele for place in diagnosis.places if place.marker == "FGA"][0] == "23"
+    assert [place.allele for place in by_run(case, diagnosis)["stain", "a"]["FGA"]] == ["20", "21", "22", "23"]

@@ -12,6 +12,7 @@ from matplotlib.figure import Figure
 from ...analysis.diagnostics.diagnose import Diagnosis
 from ...analysis.diagnostics.predictions import Prediction
 from ...case import Case
+from ...case.alleles import allele_order
 from .page import HEAD, LEFT, RIGHT, SMALL, TALLEST, WIDTH, axes_at, inches, label, legend_at, page
 
 SLOTS = 50
@@ -38,10 +39,12 @@ class Strip:
 
 
 def by_run(case: Case, diagnosis: Diagnosis) -> dict[Run, dict[str, list[Prediction]]]:
-    """By run and marker."""
+    """By run and marker, with the shortest allele first, whatever the order of prediction."""
     runs: dict[Run, dict[str, list[Prediction]]] = {}
     for place in diagnosis.places:
         runs.setdefault((place.trace, place.replicate), {}).setdefault(place.marker, []).append(place)
+    for places in (places for markers in runs.values() for places in markers.values()):
+        places.sort(key=lambda place: allele_order(place.allele))
     return {run: runs[run] for run in sorted(runs, key=lambda run: (list(case.traces).index(run[0]), run[1]))}
 
 
