@@ -1,6 +1,7 @@
 """What is built on the integral: numbers of contributors, credible intervals, averaged genotypes, the table's error."""
 
 import math
+from contextlib import nullcontext
 from dataclasses import replace
 
 import numpy as np
@@ -10,7 +11,8 @@ from scipy.special import logsumexp, softmax
 import dnamix_cli as api
 from dnamix_cli import Fixed, Hypothesis, Integration
 from dnamix_cli.analysis.agreement import Agreement
-from dnamix_cli.analysis.evidence.integrated import integrate
+from dnamix_cli.analysis.evidence.integrated import Integral, integrate
+from dnamix_cli.inference.integral.sampler import Sample
 from tests.helpers import adaptive, enumeration
 from tests.helpers.exact import nodes
 from tests.helpers.mixtures import mixture, saved, with_hypotheses
@@ -146,3 +148,12 @@ def test_only_another_versions_figure_may_differ_by_four_combined_errors(gap, ot
         {"log10_lr": 5.0, "log10_lr_error": 0.03, "modes": 1}, {"log10_lr": 5 + gap, "log10_lr_error": 0.04, "modes": 2}
     )
     assert (not found.differences) == same
+
+
+@pytest.mark.parametrize(("level", "refused"), [(-5.0, True), (-40.0, False)])
+def test_a_badly_sampled_part_is_refused_unless_it_cannot_matter(level, refused):
+    lopsided = Integral(0.0, (Sample(np.zeros(300), level - 30.0 * np.arange(300), 1),), doubt="one draw has it all")
+    whole = Integral.any_of([(1.0, Integral(0.0, ())), (1.0, lopsided)])
+    assert (whole.is_usable, bool(whole.warnings)) == (not refused, refused)
+    with pytest.raises(api.NoResultError, match="one draw has it all") if refused else nullcontext():
+        whole.trusted()

@@ -12,7 +12,7 @@ from ...execution.runner import Runner
 from ...inference.fit import Fit, case_warnings, fit_all, require_converged
 from ..cautions import Caution, cautions_of
 from ..propositions import with_free_shares, with_number
-from .integrated import LN10, Integral, Integration, integrate
+from .integrated import LN10, Integral, Integration, attempt
 from .lr import chosen_pair, ratio
 
 OPTIONS = ("back_stutter", "forward_stutter", "degradation")
@@ -45,7 +45,7 @@ class Model:
     @property
     def log10_lr_error(self) -> float | None:
         errors = [self.integrals[fit.hypothesis.name].error for fit in self.pair if self.integrals]
-        return math.hypot(*errors) / LN10 if errors else None
+        return math.hypot(*errors) / LN10 if errors and self.log10_lr is not None else None
 
     @property
     def has_idle_person(self) -> bool:
@@ -168,10 +168,11 @@ def _integrated(model: Model, fits: Mapping[str, Fit], settings: Integration, ru
         require_converged(fit)
     streams = {name: int(name == model.fit.hypothesis.name) for name in fits}
     streams |= {fit.hypothesis.name: stream for stream, fit in enumerate(model.pair)}
-    work = [partial(integrate, fit, settings, streams[name], runner) for name, fit in fits.items()]
+    work = [partial(attempt, fit, settings, streams[name], runner) for name, fit in fits.items()]
     integrals = dict(zip(fits, runner.together(work), strict=True))
     logs = [integrals[fit.hypothesis.name].log_likelihood for fit in model.pair]
-    return replace(model, log10_lr=(logs[0] - logs[1]) / LN10 if logs else None, integrals=integrals)
+    has_lr = logs and all(integral.is_usable for integral in integrals.values())
+    return replace(model, log10_lr=(logs[0] - logs[1]) / LN10 if has_lr else None, integrals=integrals)
 
 
 def options_text(options: dict[str, bool]) -> str:
@@ -182,7 +183,8 @@ def _warnings(result: Contributors) -> list[str]:
     best = result.best_model
     found = list(best.fit.own_warnings)
     if result.integration:
-        found += [w for model in result.models for integral in model.integrals.values() for w in integral.warnings]
+        names = dict.fromkeys(name for model in result.models for name in model.integrals)
+        found += [warning for name in names for warning in result.across(name).trusted().warnings]
         more = "The highest number that was tried is not ruled out, so the figures depend on that limit. Raise --max."
         return list(dict.fromkeys(found + [more] * result.highest_is_likely))
     by_aic, by_bic = result.best_by("aic").contributors, result.best_by("bic").contributors

@@ -26,6 +26,8 @@ from .table_error import DRAWS, Shifts, table_shifts
 FEWEST_SAMPLES = 200
 UNUSABLE, DOUBTFUL = 25, 100
 """Effective sample sizes under which the estimate of the error is itself worthless, and rough."""
+NEGLIGIBLE = 1e-8
+"""A part with less posterior probability would not matter if its integral were out by a factor of a million."""
 PAIRS, RESAMPLES = 40_000, 30
 LN10 = math.log(10)
 
@@ -57,20 +59,22 @@ class Integral:
     """The log-likelihood of the traces in which nothing is estimated."""
     samples: tuple[Sample, ...] = field(repr=False, compare=False)
     """One for each independent group of the other traces."""
-    warnings: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()
     parts: tuple[tuple[float, "Integral"], ...] = field(default=(), repr=False)
     """Of a hypothesis with `any_of`, in place of the fields above: `Fit.singles`, each integrated on its own."""
     priors: Mapping[tuple[str, str], Prior] = field(default_factory=dict, repr=False)
     """By parameter and trace."""
     shifts: Shifts = field(default_factory=dict, repr=False, compare=False)
     """For the sampling error of the frequencies, where it was asked for and N is known."""
+    doubt: str = ""
+    """Why its error is too large, or uncertain."""
 
     @classmethod
     def any_of(cls, parts: Sequence[tuple[float, "Integral"]]) -> "Integral":
         """From (weight, integral) of each part."""
         total = math.fsum(weight for weight, _ in parts)
         singles = [(w * prior / total, one) for w, part in parts for prior, one in part.parts or [(1.0, part)]]
-        return cls(0.0, (), tuple(dict.fromkeys(w for _, part in parts for w in part.warnings)), tuple(singles))
+        return cls(0.0, (), parts=tuple(singles))
 
     def _weighed(self) -> tuple[float, dict[int, float]]:
         priors = {index: prior for index, (prior, _) in enumerate(self.parts)}
@@ -96,12 +100,34 @@ class Integral:
 
     @property
     def effective_samples(self) -> float | None:
-        samples = (*self.samples, *(sample for _, part in self.parts for sample in part.samples))
-        return min((sample.effective_size for sample in samples), default=None)
+        return min((sample.effective_size for one in self.weighty for sample in one.samples), default=None)
 
     @property
     def singles(self) -> list["Integral"]:
         return [part for _, part in self.parts] or [self]
+
+    @property
+    def weighty(self) -> list["Integral"]:
+        """The `singles` that can change it. One that fits far worse than another is often the hardest to sample."""
+        return [one for one, p in zip(self.singles, self.posterior or [1.0], strict=True) if not p < NEGLIGIBLE]
+
+    @property
+    def is_usable(self) -> bool:
+        return all((one.effective_samples or math.inf) >= UNUSABLE for one in self.weighty)
+
+    def trusted(self) -> "Integral":
+        for one in (one for one in self.weighty if not one.is_usable):
+            raise NoResultError(
+                f"the integral cannot be trusted: {one.doubt}. Raise --samples, or fix some parameters."
+            )
+        return self
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        doubts = (
+            f"The numerical error is in doubt: {one.doubt}. Raise --samples." for one in self.weighty if one.doubt
+        )
+        return tuple(dict.fromkeys((*(note for one in self.singles for note in one.notes), *doubts)))
 
     def draws(self, fit: Fit, count: int, generator: np.random.Generator) -> np.ndarray:
         """[draw, trace, column], from the posterior of `fit`, with exchangeable unknowns by falling share."""
@@ -191,10 +217,10 @@ def _outside(fit: Fit, priors: Priors) -> list[str]:
     ]
 
 
-def integrate(fit: Fit, settings: Integration, stream: int, runner: Runner) -> Integral:
-    """The hypotheses of one LR need different `stream`s, for their errors to be independent."""
+def attempt(fit: Fit, settings: Integration, stream: int, runner: Runner) -> Integral:
+    """`integrate`, for a caller that may not need this one to be `trusted`."""
     if fit.parts:
-        return Integral.any_of([(prior, integrate(part, settings, stream, runner)) for prior, part in fit.singles])
+        return Integral.any_of([(prior, attempt(part, settings, stream, runner)) for prior, part in fit.singles])
     if fit.impossible_markers:
         return Integral(-math.inf, ())
     case, constant, samples, name = fit.case, 0.0, [], fit.hypothesis.name
@@ -210,26 +236,33 @@ def integrate(fit: Fit, settings: Integration, stream: int, runner: Runner) -> I
             priors |= {(one.name, traces[trace]): prior for one, prior in own.items() for trace in one.traces}
         else:
             constant += full_pass(problem, estimate, runner).log_likelihood
-    found, warnings = Integral(constant, tuple(samples), priors=priors), _outside(fit, settings.priors)
-    if (effective := found.effective_samples) is not None and not effective >= DOUBTFUL:
-        worth = f"the samples under {name} are worth only {effective:.0f} independent ones"
-        if not effective >= UNUSABLE:
-            raise NoResultError(f"the integral cannot be trusted: {worth}. Raise --samples, or fix some parameters.")
-        warnings.append(f"The numerical error is itself uncertain: {worth}. Raise --samples.")
+    found = Integral(constant, tuple(samples), priors=priors)
+    effective, doubt = found.effective_samples or math.inf, ""
+    if not effective >= DOUBTFUL:
+        doubt = f"the samples under {name} are worth only {effective:.0f} independent ones"
     elif found.error > error * math.sqrt(len(groups)):
-        warnings.append(
-            f"Sampling under {name} stopped at an error of {found.error / LN10:.2g} in log10 L, which is above its "
-            f"part of {settings.error:g}. Raise --samples."
-        )
-    return replace(found, warnings=tuple(warnings))
+        doubt = f"sampling under {name} stopped at an error of {found.error / LN10:.2g} in log10 L"
+    return replace(found, notes=tuple(_outside(fit, settings.priors)), doubt=doubt)
+
+
+def integrate(fit: Fit, settings: Integration, stream: int, runner: Runner) -> Integral:
+    """The hypotheses of one LR need different `stream`s, for their errors to be independent."""
+    return attempt(fit, settings, stream, runner).trusted()
 
 
 def side(fit: Fit, settings: Integration, stream: int, runner: Runner) -> Integral:
     """`integrate`, with what the conservative LR needs of the frequency tables."""
-    if fit.parts:
-        return Integral.any_of([(prior, side(part, settings, stream, runner)) for prior, part in fit.singles])
-    integral = integrate(fit, settings, stream, runner)
-    return integral if fit.impossible_markers else replace(integral, shifts=table_shifts(fit, settings.seed, runner))
+
+    def with_shifts(single: Fit, integral: Integral) -> Integral:
+        return replace(
+            integral, shifts={} if single.impossible_markers else table_shifts(single, settings.seed, runner)
+        )
+
+    whole = integrate(fit, settings, stream, runner)
+    if not fit.parts:
+        return with_shifts(fit, whole)
+    pairs = zip(fit.singles, whole.singles, strict=True)
+    return Integral.any_of([(prior, with_shifts(single, integral)) for (prior, single), integral in pairs])
 
 
 class _Resampler:

@@ -30,8 +30,9 @@ WASTEFUL = 0.06
 PASSES, MOST_PASSES = 8, 128
 MOST_TREES, ROUGH = 12, 0.2
 """Trees are added while the logs of exact over thinned likelihood have a larger standard deviation than this."""
-MOST_SAMPLES = 32
-"""As a multiple of the least."""
+ATTEMPTS = 5
+MOST_SAMPLES, MOST_IN_VAIN = 32, 4
+"""As multiples of the least: of an efficient sample, and of a wasteful one."""
 SHARED_SECONDS = 0.05
 """With a longer pass, the workers share each one. Otherwise one worker takes the whole integral."""
 
@@ -191,11 +192,12 @@ class _Sampler:
 
     def run(self, least: int, error: float) -> Sample:
         self.prepare()
-        for remaining in reversed(range(3)):
+        for remaining in reversed(range(ATTEMPTS)):
             draws = self.draw(least)
             while self.efficiency(draws) > WASTEFUL or not remaining:
                 variance = self.sample(draws, np.zeros(1)).sampling_variance
-                if variance < 0.6 * error**2 or len(draws.points) >= MOST_SAMPLES * least:
+                most = least * (MOST_SAMPLES if self.efficiency(draws) > WASTEFUL / 3 else MOST_IN_VAIN)
+                if variance < 0.6 * error**2 or len(draws.points) >= most:
                     break
                 draws += self.draw(max(int(len(draws.points) * min(variance / (0.5 * error**2) - 1, 1)), least // 4))
             else:
@@ -204,7 +206,7 @@ class _Sampler:
             ratios = self.log_ratios(draws, PASSES)
             if not (remaining and ratios.std() > 2 * ROUGH and self.sharpen(draws, ratios)):
                 break
-        while variance + _relative_variance(ratios) > error**2 and len(ratios) < MOST_PASSES:
+        while _relative_variance(ratios) > max(error**2 - variance, 0.2 * variance) and len(ratios) < MOST_PASSES:
             ratios = np.append(ratios, self.log_ratios(draws, max(len(ratios) // 2, PASSES)))
         return self.sample(draws, ratios)
 

@@ -49,7 +49,7 @@ class Space:
         self._high = np.minimum(self._high, self._centres + FURTHEST * self._spreads)
         self._log_areas = np.array([prior.log_area for prior in own])
         widths = np.minimum(self._spreads, (self._high - self._low) / 3)
-        self.widths = np.concatenate([np.full(self.shares.size, 0.2), widths, np.full(self.effects.size, 2.0)])
+        self.widths = np.concatenate([np.full(self.shares.size, 0.2), widths, np.full(self.effects.size, 8.0)])
         """Along each axis, about the most that a posterior's standard deviation can be."""
 
         def settled(name: str = "", trace: int = 0) -> Values:
