@@ -16,6 +16,7 @@ from dnamix_cli.model.network import Network
 from dnamix_cli.model.stutter import products
 from tests.helpers import adaptive
 from tests.helpers.adaptive import adaptive_case
+from tests.helpers.mixtures import mixture
 from tests.helpers.paths import SAMPLES
 
 FIXED = {"mu": 1500, "sigma": 0.07, "xi": 0.07, "xi_forward": 0.005, "beta": 0.8, "allele_variance": 40}
@@ -186,3 +187,13 @@ def test_a_faint_traces_variance_is_not_lost_to_the_markers_effects():
     cases = [drawn.case for drawn in api.simulate(truth, "H", 3, seed=1).cases]
     found = [api.fit(case, api.Hypothesis("free", unknowns=3)).parameters["stain"] for case in cases]
     assert min(one.extras["allele_variance"] for one in found) > FIXED["allele_variance"] / 4
+
+
+def test_erratic_stutter_is_tried_as_variance_and_as_stray_signals():
+    """The gamma model's stutter is far noisier than this model expects. Each explanation is held in turn."""
+    case = mixture(10, [0.75, 0.25], markers=12, sigma=0.25, xi=0.09, mu=1000.0)
+    case = replace(case, settings=replace(case.settings, peak_model="adaptive"))
+    free = api.fit(case, "Hp")
+    for held in ({"stutter_variance": 20, "drop_in_factor": 1}, {"stutter_variance": 2, "drop_in_factor": 5}):
+        start = api.fit(case, replace(case.hypotheses["Hp"], name="held", fixed={"stain": api.Fixed(**held)}))
+        assert free.log_likelihood >= api.fit(case, "Hp", start=start.values).log_likelihood - 1e-4

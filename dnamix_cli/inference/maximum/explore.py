@@ -19,7 +19,7 @@ from ...model.parameters import BETA, ETA, FIRST_SHARE, RHO, XI, XI_FORWARD, Val
 from ..problem import Problem, full_pass, thinned_roughly
 from .climb import Objective, climb, natural_units, share_errors
 from .polish import TOLERANCE, Maximum, polish, shares_on_bound
-from .starts import canonical, cold_starts, grown_starts, rough_values, swapped_starts
+from .starts import canonical, cold_starts, grown_starts, rival_starts, rough_values, swapped_starts
 
 ROUNDS = 12
 SETTLED = 0.15
@@ -304,9 +304,20 @@ def best_of(found: list[Climber], runner: Runner) -> Maximum:
     return _thinner_traces(best, runner)
 
 
+def _with_rivals(best: Maximum, runner: Runner) -> Maximum:
+    """These starts differ only in what `_distances` does not look at, so each climbs on its own."""
+    for start in rival_starts(best.problem, best.values):
+        for climber in explore(best.problem, [start], runner)[:1]:
+            if climber.log_likelihood > best.log_likelihood + 0.01:
+                best = _better(best, _finish(climber.problem, climber.values, runner))
+    return best
+
+
 def maximise(problem: Problem, runner: Runner, start: Values | None = None) -> Maximum:
     """With `start`, only the maximum that it leads to. An impossible problem has the log-likelihood -inf."""
     if not problem.prepared(runner).coordinates.size:
         return at_start(problem, runner)
     found = Search(runner).candidates(problem) if start is None else explore(problem, [start], runner)
-    return best_of(found, runner) if found else at_start(problem, runner)
+    if not found:
+        return at_start(problem, runner)
+    return _with_rivals(best_of(found, runner), runner) if start is None else best_of(found, runner)

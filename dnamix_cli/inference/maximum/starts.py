@@ -108,6 +108,17 @@ def swapped_starts(problem: Problem, best: Values) -> Iterator[Values]:
                     yield _inside(problem, values)
 
 
+def rival_starts(problem: Problem, best: Values) -> Iterator[Values]:
+    """With one trace's peak model set in another way, wherever the hypothesis leaves that free."""
+    coordinates = problem.compiled.coordinates
+    for trace, model in enumerate(problem.compiled.network.models if coordinates.size else ()):
+        for row in model.rivals(best[trace]):
+            values = best.copy()
+            values[trace] = row
+            if not np.allclose(coordinates.values(coordinates.point(values)), best, rtol=0.01):
+                yield values
+
+
 def exchange_order(problem: Problem, values: Values) -> np.ndarray:
     """The people, with exchangeable unknowns in order of falling share in the first trace, then in the next."""
     order = np.arange(len(problem.hypothesis.people))

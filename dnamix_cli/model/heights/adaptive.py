@@ -40,6 +40,9 @@ from .interface import REFERENCE_SIZE, SIZE_UNIT, Derivatives, Source
 from .penalty import Penalty
 from .readings import Kind, Reading
 
+ERRATIC, STRAINED = ("stutter_variance", "drop_in_factor", "filter_odds"), 1.5
+"""One of these that is so many standard deviations above its prior's median may be standing in for another."""
+
 
 class Rates(NamedTuple):
     """What a peak is expected to give another place, as parts of its height."""
@@ -216,6 +219,16 @@ class Adaptive(Disturbed):
         common = trust @ gaps / (trust.sum() + 1)
         row[penalty.effects] = np.exp(trust * (gaps - common))
         row[[RHO, ETA]] = 25.0, row[RHO] * row[ETA] * np.exp(common) / 25.0
+
+    def rivals(self, row: np.ndarray) -> list[np.ndarray]:
+        """Erratic stutter can pass for a high variance, for stray signals or for a filter, and each makes a maximum."""
+        medians, spreads = np.transpose([self.expected.priors[name] for name in ERRATIC])
+        strains = np.log(row[columns := [COLUMNS[name] for name in ERRATIC]] / medians) / spreads
+        if strains.max() < STRAINED:
+            return []
+        rows = np.tile(row, (len(ERRATIC), 1))
+        rows[:, columns] = medians * np.exp(np.diag(np.minimum(3 * spreads, 4.5)))
+        return list(np.delete(rows, strains.argmax(), axis=0))
 
     def rough_information(self, row: np.ndarray) -> np.ndarray:
         return self.penalty.rough_information(row)

@@ -112,6 +112,10 @@ class PeakModel(ABC):
     def guess(self, row: np.ndarray) -> None:  # noqa: B027
         """Improves a first guess in place, and fills in the model's own parameters."""
 
+    def rivals(self, row: np.ndarray) -> list[np.ndarray]:
+        """Other values of the model's own parameters that may explain the same peaks, for a climb to start from."""
+        return []
+
     def rough_information(self, row: np.ndarray) -> np.ndarray | None:
         """[column, column], for the logs of all the parameters but the shares. It only scales a climb."""
         return None
