@@ -40,7 +40,7 @@ from .interface import REFERENCE_SIZE, SIZE_UNIT, Derivatives, Source
 from .penalty import Penalty
 from .readings import Kind, Reading
 
-ERRATIC, STRAINED = ("stutter_variance", "drop_in_factor", "filter_odds"), 1.5
+ERRATIC, STRAINED = ("stutter_variance", "stutter_sigma", "drop_in_factor", "filter_odds"), 1.5
 """One of these that is so many standard deviations above its prior's median may be standing in for another."""
 
 
@@ -221,7 +221,7 @@ class Adaptive(Disturbed):
         row[[RHO, ETA]] = 25.0, row[RHO] * row[ETA] * np.exp(common) / 25.0
 
     def rivals(self, row: np.ndarray) -> list[np.ndarray]:
-        """Erratic stutter can pass for a high variance, for stray signals or for a filter, and each makes a maximum."""
+        """Erratic stutter can pass for either variance, for stray signals or for a filter, and each makes a maximum."""
         medians, spreads = np.transpose([self.expected.priors[name] for name in ERRATIC])
         strains = np.log(row[columns := [COLUMNS[name] for name in ERRATIC]] / medians) / spreads
         if strains.max() < STRAINED:
