@@ -86,7 +86,8 @@ def _by_class(by_series: Rows, otherwise: Rows, shape: np.ndarray, x: Number) ->
     limits = SERIES_LIMITS if len(shape) > FEW else SERIES_LIMITS[-1:]
     if x.max(initial=0) <= limits[0]:
         return by_series(shape, x)
-    classes = sum((x > limit for limit in limits), np.zeros(len(x), np.int8))
+    # A line search may overshoot until x is NaN. That has no series, so it falls in the last class.
+    classes = sum((~(x <= limit) for limit in limits), np.zeros(len(x), np.int8))
     rows: list[np.ndarray] = []
     for index, method in enumerate([by_series] * len(limits) + [otherwise]):
         if len(which := (classes == index).nonzero()[0]):
