@@ -55,6 +55,11 @@ def test_the_integral_and_the_quantile_agree_with_quadrature_over_sigma_and_a_sh
     expected = np.quantile(ratios, 0.1, weights=chances, method="inverted_cdf")
     assert result.conservative_log10_lr == pytest.approx(expected, abs=0.02 + 4 * result.conservative_error)
     assert result.conservative_error < 0.06
+    # A tenth of Hd's mass is in a shoulder towards equal shares. To miss it costs two errors, which one seed can hide.
+    settings = [Integration(priors=Priors(sigma=(0.15, 0.8)), error=0.02, seed=seed) for seed in range(16)]
+    integrals = [integrated_lr(case, settings=own).hd for own in settings]
+    gaps = [(integral.log_likelihood - logsumexp(sides[1][1])) / integral.error for integral in integrals]
+    assert abs(np.mean(gaps)) < 4 / math.sqrt(len(gaps))
 
 
 def test_every_permutation_of_three_people_counts_once():

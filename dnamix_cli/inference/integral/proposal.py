@@ -20,6 +20,8 @@ LEAST_FREEDOM = 6
 """In more dimensions the freedom is higher, or most draws would be far out along some axis."""
 EVEN = 0.1
 """This part of the draws is shared evenly between the components, in case a small one is underrated."""
+WIDE, WIDER = 0.1, 3.0
+"""This part of a component's draws is so many times wider along the shares, where a posterior often has a shoulder."""
 NEWCOMER = 0.2
 """The weight of an added component, against that of all the others."""
 
@@ -53,15 +55,24 @@ class Component:
         size = points.shape[1]
         return (points - self.centre[:size]) @ self._whitening[:size, :size]
 
-    def draw(self, count: int, generator: np.random.Generator) -> np.ndarray:
-        return self.centre + generator.standard_t(self.freedom, (count, len(self.centre))) @ self.root.T
+    def draw(self, count: int, shares: int, generator: np.random.Generator) -> np.ndarray:
+        """The first `shares` axes are the shares'."""
+        whitened = generator.standard_t(self.freedom, (count, len(self.centre)))
+        whitened[generator.random(count) < WIDE, :shares] *= WIDER
+        return self.centre + whitened @ self.root.T
 
-    def log_density(self, points: np.ndarray) -> np.ndarray:
+    def log_density(self, points: np.ndarray, shares: int) -> np.ndarray:
         """The marginal one of the first axes, as many as the points have."""
         size, freedom = points.shape[1], self.freedom
         constant = math.lgamma((freedom + 1) / 2) - math.lgamma(freedom / 2) - math.log(freedom * math.pi) / 2
-        kernel = (freedom + 1) / 2 * np.log1p(self.whitened(points) ** 2 / freedom).sum(axis=1)
-        return size * constant - np.log(self.root.diagonal()[:size]).sum() - kernel
+
+        def kernel(whitened: np.ndarray) -> np.ndarray:
+            return -(freedom + 1) / 2 * np.log1p(whitened**2 / freedom).sum(axis=1)
+
+        first, rest = np.hsplit(self.whitened(points), [shares])
+        wide = math.log(WIDE) - shares * math.log(WIDER) + kernel(first / WIDER)
+        kernels = np.logaddexp(math.log1p(-WIDE) + kernel(first), wide) + kernel(rest)
+        return size * constant - np.log(self.root.diagonal()[:size]).sum() + kernels
 
     def fitted(self, points: np.ndarray, weights: np.ndarray) -> "Component":
         """Moved to a weighted sample's moments, in each as far as the difference stands out from the sample's noise."""
@@ -95,7 +106,8 @@ class Proposal:
             which = generator.choice(len(self._weights), 2 * count, p=self._weights)
             points, kept = np.empty((len(which), self._space.size)), np.empty(len(which), bool)
             for index, component in enumerate(self.components):
-                points[which == index] = own = component.draw(int((which == index).sum()), generator)
+                own = component.draw(int((which == index).sum()), self._space.shares.size, generator)
+                points[which == index] = own
                 moves = np.abs(self._space.shares.aligned(own, component.centre) - own).max(axis=1)
                 kept[which == index] = self._space.holds(own) & (moves < 1e-12)
             places = np.flatnonzero(kept)
@@ -107,7 +119,7 @@ class Proposal:
     def _parts(self, points: np.ndarray, size: int | None = None) -> tuple[list[np.ndarray], np.ndarray]:
         """For each component, the points in its order, and its part of the log density."""
         images = [self._space.shares.aligned(points, component.centre)[:, :size] for component in self.components]
-        logs = [component.log_density(own) for component, own in zip(self.components, images, strict=True)]
+        logs = [c.log_density(own, self._space.shares.size) for c, own in zip(self.components, images, strict=True)]
         return images, np.array(logs) + np.log(self._weights)[:, None]
 
     def log_density(self, points: np.ndarray, size: int | None = None) -> np.ndarray:

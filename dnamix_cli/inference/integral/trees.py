@@ -9,6 +9,8 @@ from .space import Space
 
 SLICES = 4
 """The rounds of Lloyd's algorithm."""
+WHOLE = 2000
+"""A small problem can afford a tree that loses next to nothing, also in a shoulder that few of the full passes reach."""
 
 
 class Trees:
@@ -18,7 +20,9 @@ class Trees:
         self._space, self._runner = space, runner
         compiled = space.problem.compiled
         largest = max(step.windows.size for block in compiled.network.blocks for step in block.steps)
-        self.width = int(np.clip(min(14 * largest**0.5, 1800 * compiled.needs.seconds**0.5), 120, 2000))
+        self.width = int(np.clip(min(14 * largest**0.5, 1800 * compiled.needs.seconds**0.5), 120, WHOLE))
+        if compiled.is_small:
+            self.width = WHOLE
         self.origins: list[np.ndarray] = []
         self._trees: list[BatchedLikelihood] = []
 
