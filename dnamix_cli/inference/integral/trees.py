@@ -10,7 +10,7 @@ from .space import Space
 SLICES = 4
 """The rounds of Lloyd's algorithm."""
 WHOLE = 2000
-"""A small problem can afford a tree that loses next to nothing, also in a shoulder that few of the full passes reach."""
+"""A small problem can afford a tree that loses next to nothing, even where few of the full passes fall."""
 
 
 class Trees:
