@@ -1,6 +1,7 @@
 """A simultaneous band for the QQ plot of independent uniform values, with the same pointwise level at every rank."""
 
 import math
+from collections.abc import Sequence
 from functools import lru_cache
 
 import numpy as np
@@ -56,3 +57,9 @@ def limits(count: int, at_threshold: int, level: float) -> tuple[tuple[float, ..
     """
     lower, upper = simultaneous_band(count, level)
     return ((0.0,) * at_threshold + lower)[:count], upper
+
+
+def outside(transforms: Sequence[tuple[float, bool]], level: float) -> list[bool]:
+    """Whether each leaves the band. They are in rising order, each with whether it is at the threshold, and exempt."""
+    ranks = zip(transforms, *limits(len(transforms), sum(exempt for _, exempt in transforms), level), strict=True)
+    return [not (low <= value <= high or exempt) for (value, exempt), low, high in ranks]

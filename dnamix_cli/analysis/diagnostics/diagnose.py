@@ -11,7 +11,7 @@ from ...execution.runner import Runner
 from ...inference.fit import Fit
 from ...inference.markerwise import Fitted, by_marker, case_of, usable_fit
 from ..cautions import Caution
-from .band import limits, simultaneous_band
+from .band import limits, outside, simultaneous_band
 from .monitor import LEVELS, MonitorStep, monitor
 from .predictions import BOX, Prediction, predict_marker
 
@@ -97,8 +97,9 @@ class Diagnosis:
         return limits(len(self.peaks), sum(peak.at_threshold for peak in self.peaks), BAND_LEVEL)
 
     def outside_band(self, transform: str) -> list[Prediction]:
-        ranks = zip(self.ranked(transform), *self.limits, strict=True)
-        return [peak for (peak, value), low, high in ranks if not (low <= value <= high or peak.at_threshold)]
+        ranked = self.ranked(transform)
+        flags = outside([(value, peak.at_threshold) for peak, value in ranked], BAND_LEVEL)
+        return [peak for (peak, _), flag in zip(ranked, flags, strict=True) if flag]
 
     @cached_property
     def findings(self) -> list[Finding]:

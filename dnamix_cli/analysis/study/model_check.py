@@ -9,7 +9,7 @@ from ...case import Hypothesis, NoResultError, TooLargeError
 from ...case.mixtures import Mixture
 from ...execution.runner import Runner
 from ...inference.fit import fit
-from ..diagnostics.band import limits
+from ..diagnostics.band import outside
 from ..diagnostics.diagnose import diagnose
 
 LEVEL = 0.99
@@ -56,8 +56,7 @@ def judged(
     """The transforms are in rising order, each with whether its peak is at the threshold, where it is 0 by rounding."""
     if error:
         return ModelCheck(sample, error=error)
-    ranks = zip(transforms, *limits(len(transforms), sum(exempt for _, exempt in transforms), LEVEL), strict=True)
-    heights = any(not (low <= value <= high or exempt) for (value, exempt), low, high in ranks)
+    heights = any(outside(transforms, LEVEL))
     score = None if normalised_score is None else float(normalised_score)  # a stored infinity is text
     monitor = score is not None and score > NormalDist().inv_cdf(LEVEL)
     return ModelCheck(sample, impossible or heights or monitor, impossible, heights, monitor, score)

@@ -9,7 +9,7 @@ from .space import Space
 
 SLICES = 4
 """The rounds of Lloyd's algorithm."""
-WHOLE = 2000
+WIDEST = 2000
 """A small problem can afford a tree that loses next to nothing, even where few of the full passes fall."""
 
 
@@ -20,9 +20,8 @@ class Trees:
         self._space, self._runner = space, runner
         compiled = space.problem.compiled
         largest = max(step.windows.size for block in compiled.network.blocks for step in block.steps)
-        self.width = int(np.clip(min(14 * largest**0.5, 1800 * compiled.needs.seconds**0.5), 120, WHOLE))
-        if compiled.is_small:
-            self.width = WHOLE
+        affordable = min(14 * largest**0.5, 1800 * compiled.needs.seconds**0.5)
+        self.width = WIDEST if compiled.is_small else int(np.clip(affordable, 120, WIDEST))
         self.origins: list[np.ndarray] = []
         self._trees: list[BatchedLikelihood] = []
 
